@@ -1,0 +1,30 @@
+import argparse
+from pathlib import Path
+
+from relay.cli.session import require_inputs
+from relay.core.text import printable
+from relay.daemon.live import build_avatar
+from relay.daemon.wiring import check_wiring
+from relay.profile.load import load_profile
+from relay.protocols import TRACKERS
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("profiles", nargs="+", type=Path, metavar="PROFILE")
+
+
+def run(options: argparse.Namespace) -> None:
+    profiles = [load_profile(path) for path in options.profiles]
+    check_wiring(profiles)
+    for path, profile in zip(options.profiles, profiles, strict=True):
+        require_inputs(profile)
+        build_avatar(profile)
+        print(printable(f"{path}: ok. Avatar `{profile.name}`, repair {profile.repair.method}"))
+        for source in profile.inputs:
+            unasked = TRACKERS[source.protocol].leased and not source.phone
+            note = " (set `phone:`, or the app will not send)" if unasked else ""
+            print(f"  in   {source.protocol} on {source.addresses()[0]}{note}")
+        for output in profile.outputs:
+            print(f"  out  {output.protocol} to {output.address()}, {output.delay:g} s behind")
+        if not profile.outputs:
+            print("  out  none (add `outputs:` to reach a renderer)")

@@ -1,0 +1,43 @@
+"""Options and checks that several commands share."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from relay.core import text
+from relay.core.errors import RelayError
+
+
+def between(low: float, high: float) -> Callable[[str], float]:
+    def number(spelling: str) -> float:
+        value = text.number(spelling)
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(f"must be between {low:g} and {high:g}")
+        return value
+
+    return number
+
+
+positive = between(0.001, 1e7)
+
+
+def add_fps(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--fps", type=between(1, 1000), help="the frame rate of a table with no time column")
+
+
+def on_stop_signal(stop: Callable[[], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop())
+
+
+def refuse_overwriting(source: Path, *outputs: Path | None) -> None:
+    for output in outputs:
+        if output and output.exists() and source.exists() and output.samefile(source):
+            raise RelayError(f"{output} is the input itself, which would be lost. Choose another name.")
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        print(f"relay: note: {warning}", file=sys.stderr)

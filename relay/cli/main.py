@@ -1,0 +1,57 @@
+"""The `relay` command. Each subcommand is a module with `configure` and `run`, imported only when chosen."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from relay import __version__
+from relay.core.errors import RelayError
+
+_COMMANDS = {
+    "run": "relay trackers to renderers, one avatar per profile",
+    "demo": "run the daemon on a synthetic performer who loses tracking",
+    "init": "write a profile for a tracker and a renderer",
+    "check": "validate profiles",
+    "play": "send a take in real time, as a tracker would",
+    "record": "run a profile and save what arrives",
+    "repair": "fill the gaps in a take",
+    "calibrate": "measure the performer and save the result in a profile",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise RelayError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, beside a game
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = _Parser(prog="relay", description="Keeps a VTuber's avatar moving when tracking drops.")
+    parser.add_argument("--version", action="version", version=f"relay {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND")
+    try:
+        for name, summary in _COMMANDS.items():
+            command = commands.add_parser(name, help=summary, description=summary)
+            if arguments and arguments[0] == name:
+                module = import_module(f"relay.cli.{name}")
+                module.configure(command)
+                command.set_defaults(run=module.run)
+        options = parser.parse_args(arguments)
+        if "run" not in options:
+            parser.print_help()
+            return 0
+        options.run(options)
+    except RelayError as error:
+        print(f"relay: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,31 @@
+import argparse
+import math
+from pathlib import Path
+
+from relay.cli.common import positive
+from relay.cli.session import add_dashboard_options, announce, require_inputs, session
+from relay.core.errors import RelayError
+from relay.profile.load import load_profile
+from relay.takes.recording import Recorder
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("profile", type=Path, metavar="PROFILE")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="TAKE", help="such as take.relay")
+    parser.add_argument("--seconds", type=positive, default=math.inf, help="default: until Ctrl+C")
+    add_dashboard_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    profile = load_profile(options.profile)
+    require_inputs(profile)
+    with session([profile], options) as daemon:
+        recorder = daemon.avatars[0].recorder = Recorder(options.output, profile.inputs)
+        announce(daemon)
+        if options.output.suffix.lower() == ".csv":
+            daemon.console.say("A recording is not a table, whatever its name. `relay repair` makes one from it.")
+        daemon.run(options.seconds)
+    if recorder.problem:
+        raise RelayError(recorder.problem)
+    dropped = f" The disk was too slow for {recorder.dropped} more." if recorder.dropped else ""
+    print(f"Saved {recorder.packets} packets in {options.output}.{dropped}")

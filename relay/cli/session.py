@@ -1,0 +1,73 @@
+"""Starts the daemon for the commands that run it."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+from relay.cli.common import on_stop_signal
+from relay.core.errors import RelayError
+from relay.core.settings import Address
+from relay.daemon.console import Console
+from relay.daemon.loop import Daemon
+from relay.profile.document import parse_address
+from relay.profile.schema import Profile
+
+_DASHBOARD = Address("127.0.0.1", 39580)
+
+
+def address(spelling: str) -> Address:
+    return parse_address(spelling)
+
+
+def add_dashboard_options(parser: argparse.ArgumentParser) -> None:
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--dashboard", type=address, metavar="HOST:PORT", help=f"default {_DASHBOARD}")
+    choice.add_argument("--no-dashboard", action="store_true", help="serve nothing over HTTP")
+
+
+def require_inputs(profile: Profile) -> None:
+    if not profile.inputs:
+        raise RelayError(f"Profile `{profile.name}` has no `inputs:`. Add a tracker; `relay init` shows how.")
+
+
+@contextmanager
+def session(profiles: Sequence[Profile], options: argparse.Namespace | None = None) -> Iterator[Daemon]:
+    """With `options`, serves the dashboard that they ask for."""
+    with ExitStack() as stack:
+        console = Console()
+        stack.callback(console.close)
+        stops: list[bool] = []
+        on_stop_signal(lambda: stops.append(True))  # an exception would be unwelcome inside numba's compiler
+        daemon = stack.enter_context(Daemon(profiles, console))
+        on_stop_signal(daemon.stop)
+        if stops:
+            daemon.stop()
+        if options and not options.no_dashboard:
+            _serve(daemon, options.dashboard, stack)
+        yield daemon
+
+
+def _serve(daemon: Daemon, chosen: Address | None, stack: ExitStack) -> None:
+    from relay.dashboard.server import Dashboard
+
+    wanted = Address(chosen.host or _DASHBOARD.host, chosen.port or _DASHBOARD.port) if chosen else _DASHBOARD
+    try:
+        dashboard = Dashboard(wanted, daemon)
+    except RelayError:
+        if chosen:
+            raise
+        dashboard = Dashboard(Address(wanted.host, 0), daemon)  # a second relay takes any free port
+    stack.callback(dashboard.close)
+    daemon.dashboard_url = dashboard.url
+
+
+def announce(daemon: Daemon) -> None:
+    routes = []
+    for live in daemon.avatars:
+        profile = live.avatar.profile
+        sources = ", ".join(f"{source.protocol} {source.addresses()[0]}" for source in profile.inputs)
+        targets = ", ".join(f"{out.protocol} {out.address()} ({out.delay:g} s)" for out in profile.outputs)
+        routes.append(f"{profile.name}: {sources or 'no tracker'} -> {targets or 'no output'}")
+    daemon.console.say("ready  " + "; ".join(routes))
+    if daemon.dashboard_url:
+        daemon.console.say(f"dashboard: {daemon.dashboard_url}")

@@ -1,0 +1,1 @@
+"""The frame model, the timeline and what every other package shares. No sockets, threads or clock."""

@@ -1,0 +1,48 @@
+"""Reading and writing users' files, with errors that a user can act on. Only the edges call this."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from relay.core.errors import RelayError
+
+
+def read_bytes(path: Path, limit: int, kind: str) -> bytes:
+    try:
+        if path.stat().st_size > limit:
+            raise RelayError(f"{path} is larger than {limit / 2**20:g} MB, the limit for a {kind}.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise RelayError(f"{path}: no such {kind}. Check the name and the folder.") from None
+    except OSError as error:
+        raise RelayError(f"{path}: cannot read this {kind} ({error.strerror}).") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Writes a file whole or not at all, so that a crash or a full disk leaves the old one."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise RelayError(
+            f"{path}: cannot write ({error.strerror}). "
+            "Check that the folder exists, the disk has room and no other program has the file open."
+        ) from None

@@ -1,0 +1,21 @@
+"""The one way in which functions become numba kernels, and the array types they take."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+F32 = NDArray[np.float32]
+F64 = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    # No fastmath: NaN marks an absent channel. The numpy error model keeps a zero divisor from raising.
+    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))

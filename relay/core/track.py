@@ -1,0 +1,102 @@
+"""One input's recent frames in time order: the timeline that every output reads at its own delay."""
+
+import numpy as np
+
+from relay.core.channels import WIDTH, Group
+from relay.core.kernel import F32, F64, Bytes, kernel
+
+# What a row says about a group. Only MOVED and SAME rows are usable; the others hold the last usable values.
+MOVED, SAME, LOST, ABSENT = range(4)
+
+MAX_ROWS = 8192  # 10 s of delay and the history behind it, at 240 fps
+_FIRST_ROWS = 256
+
+
+@kernel
+def row_at(times: F64, count: int, time: float) -> int:
+    """The last row at or before `time`, or -1."""
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        if times[middle] <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low - 1
+
+
+@kernel
+def respace_burst(times: F64, count: int, period: float) -> None:
+    """Moves frames that arrived in a clump back over the stall that held them up."""
+    row = count - 1
+    while row > 0 and times[row] - times[row - 1] < 1.001 * period:
+        row -= 1
+    if row == 0:
+        return
+    # Rows `row` onward are the clump. Frames faster than `period` with no stall before them stay put.
+    room = times[count - 1] - times[row - 1]
+    spacing = min(period, room / (count - row))
+    if spacing > 0.7 * period:
+        for earlier in range(count - 2, row - 1, -1):
+            times[earlier] = min(times[earlier], times[earlier + 1] - spacing)
+
+
+class Track:
+    """A sliding buffer rather than a ring, so that any run of rows is one contiguous slice."""
+
+    def __init__(self, keep: float) -> None:
+        self.keep = keep  # s of frames to retain
+        self.count = 0
+        self.times: F64 = np.zeros(_FIRST_ROWS)
+        self.rows: F32 = np.zeros((_FIRST_ROWS, WIDTH), dtype=np.float32)
+        self.marks: Bytes = np.zeros((_FIRST_ROWS, len(Group)), dtype=np.uint8)
+        self.newest = -np.inf
+        self.last_arrival = -np.inf
+
+    def row_at(self, time: float) -> int:
+        return row_at(self.times, self.count, time)
+
+    def horizon(self, now: float) -> float:
+        """How far the input has been heard, or has been silent, in its own frames' time."""
+        return self.newest + now - self.last_arrival
+
+    def open_row(self, time: float) -> int:
+        """Makes room for a frame at `time`, in order even when it comes late."""
+        if self.count == len(self.times):
+            self._make_room()
+        row = self.count
+        if time < self.newest:
+            row = self.row_at(time) + 1
+            for array in (self.times, self.rows, self.marks):
+                array[row + 1 : self.count + 1] = array[row : self.count]
+        else:
+            self.newest = time
+        self.times[row] = time
+        self.count += 1
+        return row
+
+    def postpone(self, since: float, seconds: float) -> None:
+        self.times[self.row_at(since - 1e-9) + 1 : self.count] += seconds
+        self.newest = float(self.times[self.count - 1])
+
+    def period(self, row: int) -> float:
+        """The usual time between frames around `row`."""
+        first = max(row - 15, 0)
+        steps = np.diff(self.times[first : min(first + 16, self.count)])
+        if not len(steps):
+            return 1 / 60
+        # The mean of the regular steps: jitter cancels in a mean, and holes must stay out of it.
+        middle = np.sort(steps)[(len(steps) - 1) // 2]
+        return float(steps[steps <= 1.6 * middle].mean())
+
+    def _make_room(self) -> None:
+        stale = max(self.row_at(self.newest - self.keep), 0)
+        if stale < self.count // 4 and self.count < MAX_ROWS:
+            self.times = np.concatenate([self.times, np.zeros_like(self.times)])
+            self.rows = np.concatenate([self.rows, np.zeros_like(self.rows)])
+            self.marks = np.concatenate([self.marks, np.zeros_like(self.marks)])
+            return
+        stale = max(stale, self.count // 4)
+        self.count -= stale
+        for array in (self.times, self.rows, self.marks):
+            array[: self.count] = array[stale:]

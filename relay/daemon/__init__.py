@@ -1,0 +1,1 @@
+"""The per-avatar pipeline, and the sockets and loop that drive it live."""

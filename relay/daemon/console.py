@@ -1,0 +1,69 @@
+"""The terminal. A thread does the writing: a selected Windows console or a full pipe blocks its writer."""
+
+import math
+import os
+import queue
+import shutil
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
+
+from relay.core.text import printable
+from relay.daemon import system
+
+_REPEAT_AFTER = 60.0  # s between warnings on one subject
+_PLAIN_STATUS_EVERY = 1.0  # s, when the output is a file or a pipe
+
+
+class Console:
+    def __init__(self) -> None:
+        self._live = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and system.enable_escapes()
+        self._waiting: queue.Queue[tuple[TextIO, str] | None] = queue.Queue(200)
+        self._status_lines = 0
+        self._status_key: object = None
+        self._status_time = -math.inf
+        self._warned: dict[object, float] = {}
+        self._writer = threading.Thread(target=self._write, name="console", daemon=True)
+        self._writer.start()
+
+    def say(self, line: str) -> None:
+        self._put(sys.stdout, self._erase() + printable(line) + "\n")
+
+    def warn(self, subject: object, line: str, now: float) -> None:
+        if now - self._warned.get(subject, -math.inf) >= _REPEAT_AFTER:
+            self._warned[subject] = now
+            self._put(sys.stdout, self._erase())
+            self._put(sys.stderr, printable(line) + "\n")
+
+    def status(self, lines: Sequence[str], key: object, now: float) -> None:
+        """A terminal shows the lines in place. A log gets them when `key` changes, and not too often."""
+        if self._live:
+            width = shutil.get_terminal_size().columns
+            # Wrapping is off while drawing, or a long line would throw the count of lines out.
+            block = "".join(printable(line)[:width] + "\n" for line in lines)
+            self._put(sys.stdout, f"{self._erase()}\x1b[?7l{block}\x1b[?7h")
+            self._status_lines = len(lines)
+        elif key != self._status_key and now - self._status_time >= _PLAIN_STATUS_EVERY:
+            self._status_key, self._status_time = key, now
+            self._put(sys.stdout, "".join(printable(line) + "\n" for line in lines))
+
+    def close(self) -> None:
+        with suppress(queue.Full):
+            self._waiting.put(None, timeout=0.5)
+        self._writer.join(timeout=1.0)
+
+    def _erase(self) -> str:
+        lines, self._status_lines = self._status_lines, 0
+        return f"\x1b[{lines}F\x1b[J" if lines else ""
+
+    def _put(self, stream: TextIO, text: str) -> None:
+        with suppress(queue.Full):
+            self._waiting.put_nowait((stream, text))
+
+    def _write(self) -> None:
+        while item := self._waiting.get():
+            stream, text = item
+            with suppress(OSError, ValueError):  # a closed terminal must not end the stream
+                system.write_text(stream, text)

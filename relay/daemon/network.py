@@ -1,0 +1,68 @@
+"""Opening sockets, with errors that name the likely cause."""
+
+import errno
+import socket
+from contextlib import suppress
+
+from relay.core.errors import RelayError
+from relay.core.settings import Address
+from relay.daemon import system
+
+_BUFFER = 2**21  # bytes: seconds of frames, should the loop ever be held up
+
+
+def resolve(address: Address) -> Address:
+    try:
+        return Address(socket.gethostbyname(address.host), address.port)
+    except (OSError, UnicodeError):
+        raise RelayError(f"Cannot find the host `{address.host}`. Check its spelling, or use its IP address.") from None
+
+
+def udp_socket() -> socket.socket:
+    udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    udp.setblocking(False)
+    for option in (socket.SO_RCVBUF, socket.SO_SNDBUF):  # macOS refuses datagrams above its 9 kB default
+        with suppress(OSError):
+            udp.setsockopt(socket.SOL_SOCKET, option, _BUFFER)
+    return udp
+
+
+def listen(address: Address, purpose: str, tcp: bool = False) -> socket.socket:
+    resolved = resolve(address)
+    listener = socket.socket() if tcp else udp_socket()
+    try:
+        if tcp:
+            system.prepare_tcp_listener(listener)
+        listener.bind(resolved)
+        if tcp:
+            listener.listen()
+            listener.setblocking(False)
+    except OSError as error:
+        listener.close()
+        if system.is_port_taken(error):
+            cause = (
+                f"port {address.port} is already in use. Another relay, or the renderer's own receiver, "
+                "probably has it. Turn that off, or choose another port here and in the sender."
+            )
+        elif error.errno == errno.EADDRNOTAVAIL:
+            cause = f"{address.host} is not an address of this PC. Use 0.0.0.0 for a phone, 127.0.0.1 otherwise."
+        else:
+            cause = f"{error.strerror}. Choose another port, above 1024."
+        raise RelayError(f"Cannot listen on {address} for {purpose}: {cause}") from None
+    return listener
+
+
+def is_local(host: str) -> bool:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        try:
+            probe.bind((host, 0))
+        except OSError:
+            return False
+    return True
+
+
+def reaches(destination: Address, listener: Address) -> bool:
+    if destination.port != listener.port:
+        return False
+    to, on = resolve(destination).host, resolve(listener).host
+    return to == on or (on == "0.0.0.0" and is_local(to)) or (to, on) == ("0.0.0.0", "127.0.0.1")

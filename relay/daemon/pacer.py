@@ -1,0 +1,69 @@
+"""Decides the moments that an output shows: each input frame's own time, and a steady beat through holes."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from relay.daemon.feed import Feed
+
+_SLOWEST_BEAT, _FASTEST_BEAT = 1 / 24, 1 / 144  # s
+_MOST_BACKLOG = 0.25  # s: after a stall or sleep, older frames are skipped rather than sent in a rush
+_INSTANT = 1e-6  # s
+
+
+class Pacer:
+    def __init__(self, feeds: Sequence[Feed], silence: float) -> None:
+        self.time = -math.inf  # the last moment shown
+        self._feeds, self._silence = feeds, silence
+        self._shown = [-math.inf] * len(feeds)  # each feed's latest frame so far
+        self._messages_sent = [feed.messages_gone + len(feed.messages) for feed in feeds]
+        self._beat: float | None = None  # set while in a hole
+
+    def next_moment(self, delay: float, filling: bool) -> tuple[float, float]:
+        """The next moment to show and when to show it; infinity when nothing is in sight."""
+        coming = message = math.inf
+        latest, lead = -math.inf, None
+        for index, feed in enumerate(self._feeds):
+            track, shown = feed.track, self._shown[index]
+            if track.newest > shown:
+                coming = min(coming, float(track.times[track.row_at(shown + _INSTANT / 2) + 1]))
+            if shown > latest:
+                latest, lead = shown, track
+            waiting = max(self._messages_sent[index] - feed.messages_gone, 0)
+            if waiting < len(feed.messages):
+                message = min(message, feed.message_times[waiting])
+        moment = coming
+        earliest = -math.inf
+        if lead is not None and coming - latest >= self._silence - 5e-4:
+            if self._beat is None:
+                self._beat = min(max(lead.period(lead.row_at(latest)), _FASTEST_BEAT), _SLOWEST_BEAT)
+            if coming == math.inf:
+                moment = self.time + self._beat
+                if not filling:  # it is only a hole once the input has been quiet for long enough
+                    earliest = lead.last_arrival + self._silence
+            elif (beats := round((coming - self.time) / self._beat)) > 1:
+                moment = self.time + (coming - self.time) / beats
+        elif self._beat is not None:
+            self._beat = None
+        if message < moment - _SLOWEST_BEAT:  # otherwise it rides with the next frame
+            moment, earliest = message, -math.inf
+        moment = max(moment, self.time + _INSTANT)
+        return max(moment, earliest - delay), max(moment + delay, earliest)
+
+    def advance(self, moment: float, latest_allowed: float) -> tuple[float, list[bytes]]:
+        """Moves on to `moment`, or further if far behind. Returns where, and the messages due by then."""
+        if latest_allowed - moment > _MOST_BACKLOG:
+            moment = latest_allowed
+        self.time = moment
+        messages: list[bytes] = []
+        for index, feed in enumerate(self._feeds):
+            row = feed.track.row_at(moment)
+            if row >= 0:
+                self._shown[index] = float(feed.track.times[row])
+            if feed.messages:
+                first = max(self._messages_sent[index] - feed.messages_gone, 0)
+                end = max(bisect_right(feed.message_times, moment), first)
+                for batch in feed.messages[first:end]:
+                    messages += batch
+                self._messages_sent[index] = feed.messages_gone + end
+        return moment, messages

@@ -1,0 +1,58 @@
+"""Everything that differs between operating systems."""
+
+import errno
+import os
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+# time.monotonic steps by 16 ms on Windows before Python 3.13.
+clock = time.perf_counter
+
+
+@contextmanager
+def fine_timers() -> Iterator[None]:
+    """Windows wakes a sleeping thread only every 15.6 ms unless asked."""
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.winmm.timeBeginPeriod(1)
+        try:
+            yield
+        finally:
+            ctypes.windll.winmm.timeEndPeriod(1)
+    else:
+        yield
+
+
+def prepare_tcp_listener(listener: socket.socket) -> None:
+    """Lets a restart take the port back at once. On Windows the same option would let it be stolen."""
+    if sys.platform != "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+
+
+def is_port_taken(error: OSError) -> bool:
+    return error.errno == errno.EADDRINUSE or getattr(error, "winerror", None) in (10013, 10048)
+
+
+def enable_escapes() -> bool:
+    """Whether the terminal takes ANSI escape sequences. A Windows console has to be asked."""
+    if sys.platform == "win32":
+        import ctypes
+
+        kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+        output = kernel.GetStdHandle(-11)
+        return bool(kernel.GetConsoleMode(output, ctypes.byref(mode)) and kernel.SetConsoleMode(output, mode.value | 4))
+    else:
+        return True
+
+
+def write_text(stream: TextIO, text: str) -> None:
+    if sys.platform == "win32":  # only the stream knows how to put Unicode on a console
+        stream.write(text)
+        stream.flush()
+    else:  # past the stream, whose lock a blocked writer would still hold at exit
+        os.write(stream.fileno(), text.encode(stream.encoding, "backslashreplace"))

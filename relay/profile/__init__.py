@@ -1,0 +1,1 @@
+"""The profile: its schema, loading and saving."""

@@ -1,0 +1,92 @@
+"""Changes settings in a profile without disturbing the rest of the file."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.util import load_yaml_guess_indent
+
+from relay.core.channels import shape_name
+from relay.core.errors import RelayError
+from relay.core.files import read_bytes, replacing
+from relay.core.settings import Address
+from relay.profile.document import MAX_BYTES, Document, Key, key_name
+from relay.profile.load import read_profile
+from relay.profile.schema import Profile
+
+
+def plain_data(value: Any) -> Any:
+    """Settings as the lists, mappings and scalars that YAML and JSON hold."""
+    if is_dataclass(value):
+        return {field.name: plain_data(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Address | Path):
+        return str(value)
+    if isinstance(value, Mapping):
+        return {name: plain_data(item) for name, item in value.items()}
+    return [plain_data(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def save_settings(path: Path, changes: Mapping[Key, Any]) -> Profile:
+    """Keeps comments and order. The file is replaced only once the result has loaded cleanly."""
+    source = Document(path, "profile").source
+    try:
+        _, indent, dash_offset = load_yaml_guess_indent(source)
+        editor = YAML()
+        editor.preserve_quotes, editor.width = True, 4096
+        editor.indent(mapping=2, sequence=max(indent or 2, (dash_offset or 0) + 2), offset=dash_offset or 0)
+        root = editor.load(source)
+    except YAMLError as error:
+        raise RelayError(f"{path} cannot be edited: {str(error).splitlines()[0]}") from None
+    for key, value in changes.items():
+        _assign(root, key, plain_data(value))
+    out = io.StringIO()
+    editor.dump(root, out)
+    edited = out.getvalue()
+    profile = read_profile(Document(path, "profile", edited))
+    if b"\r" in read_bytes(path, MAX_BYTES, "profile"):
+        edited = edited.replace("\n", "\r\n")
+    with replacing(path) as file:
+        file.write(edited.encode())
+    return profile
+
+
+def _same_key(a: object, b: object) -> bool:
+    return key_name(shape_name(str(a)) or str(a)) == key_name(shape_name(str(b)) or str(b))
+
+
+def _assign(node: Any, key: Key, value: Any) -> None:
+    name = key[0]
+    if isinstance(name, int):
+        if not isinstance(node, list):  # a single entry written without its dash
+            return _assign(node, key[1:], value)
+        old = node[name]
+    else:
+        name = next((own for own in node if _same_key(own, name)), name)
+        old = node.get(name)
+    if len(key) > 1 or isinstance(value, dict):
+        if not old:
+            node[name] = CommentedMap()
+        if len(key) > 1:
+            return _assign(node[name], key[1:], value)
+        # Entry by entry, since comments hang on entries. One that is gone and has a comment becomes zero.
+        for stale in [own for own in node[name] if not any(_same_key(own, new) for new in value)]:
+            if stale in node[name].ca.items and isinstance(node[name][stale], int | float):
+                node[name][stale] = 0
+            else:
+                del node[name][stale]
+        for entry, item in value.items():
+            _assign(node[name], (entry,), item)
+    elif isinstance(value, list) and isinstance(old, list) and len(old) == len(value):
+        for index, item in enumerate(value):
+            old[index] = item
+    elif isinstance(value, list):
+        node[name] = CommentedSeq(value)
+        node[name].fa.set_flow_style()
+    else:
+        node[name] = value
+    return None

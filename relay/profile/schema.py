@@ -1,0 +1,69 @@
+"""The one schema behind a profile's defaults, validation and reference."""
+
+from dataclasses import MISSING, dataclass
+from pathlib import Path
+from typing import Literal
+
+from relay.core.settings import Address, setting
+from relay.protocols import TCP_LISTEN, TRACKERS
+from relay.repair.settings import RepairSettings
+from relay.shaping.settings import NeutralSettings, ShapeSettings, SmoothingSettings
+
+VERSION = 1
+MAX_DELAY = 10.0
+VMC_RECEIVER = Address("127.0.0.1", 39539)
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    protocol: Literal["vmc", "ifacialmocap", "facemotion3d", "livelink", "vtubestudio", "meowface"] = setting(
+        "vmc", "What the tracker speaks."
+    )
+    listen: Address | None = setting(None, "HOST:PORT to receive on. If unset, the protocol's usual port.")
+    phone: Address | None = setting(None, "The phone's address, to ask it for the stream. Unset if it pushes.")
+    transport: Literal["udp", "tcp"] = setting("udp", "iFacialMocap and Facemotion3d can also use TCP.")
+    allow: tuple[str, ...] = setting((), "Addresses or networks that may send here. Empty allows all.")
+    mirror: bool = setting(False, "Swap this input's sides, to undo an app's own mirror option.")
+
+    def addresses(self) -> tuple[Address, ...]:
+        usual = (TCP_LISTEN,) if self.transport == "tcp" else TRACKERS[self.protocol].listen
+        if self.listen is None:
+            return usual
+        return (Address(self.listen.host or usual[0].host, self.listen.port or usual[0].port),)
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    protocol: Literal["vmc"] = setting("vmc", "What the renderer speaks.")
+    to: Address = setting(VMC_RECEIVER, "HOST:PORT of the renderer.")
+    delay: float = setting(3.0, "Seconds behind the performer. Longer fills gaps better.", 0, MAX_DELAY)
+    shape_case: Literal["camel", "pascal"] = setting(
+        "camel", "A phone's shapes as eyeBlinkLeft (Warudo) or EyeBlinkLeft (VSeeFace, VMagicMirror)."
+    )
+    pass_file_messages: bool = setting(False, "Pass on VMC messages that make a renderer load a file.")
+
+    def address(self) -> Address:
+        return Address(self.to.host or VMC_RECEIVER.host, self.to.port or VMC_RECEIVER.port)
+
+
+@dataclass(frozen=True)
+class AvatarSettings:
+    presets: Literal["none", "vrm0", "vrm1"] = setting(
+        "none", "For an avatar without Perfect Sync: derive vowels, blinks and look, in these names."
+    )
+    vrm: Path | None = setting(None, "The avatar's file, from which a phone's bones get their true positions.")
+    head_travel: float = setting(1.0, "How far the avatar moves when a phone sees the head move. 0 is off.", 0, 10)
+
+
+@dataclass(frozen=True)
+class Profile:
+    version: int = setting(MISSING, "The format of this file.", 1, VERSION)
+    name: str = setting("main", "The avatar's name in status lines and messages.")
+    inputs: tuple[InputSettings, ...] = setting((), "Trackers. Where two give a channel, the first wins.")
+    outputs: tuple[OutputSettings, ...] = setting((), "Renderers, each with its own delay.")
+    mirror: bool = setting(False, "Move as a mirror would: your left wink closes the avatar's right eye.")
+    avatar: AvatarSettings = setting(AvatarSettings, "What the avatar can show.")
+    repair: RepairSettings = setting(RepairSettings, "Loss detection and gap filling.")
+    smoothing: SmoothingSettings = setting(SmoothingSettings, "Jitter filter.")
+    neutral: NeutralSettings = setting(NeutralSettings, "Your resting face. `relay calibrate neutral` writes this.")
+    shapes: dict[str, ShapeSettings] = setting(dict, "Tuning for single expressions, by name.")

@@ -1,0 +1,27 @@
+"""What every wire format provides."""
+
+from collections.abc import Iterable
+
+from relay.core.channels import ChannelTable
+from relay.core.frame import Frame
+
+MAX_DATAGRAM = 65507
+MAX_VALUE = 1e6  # far beyond any real pose or weight, and small enough that no fill overflows
+
+
+class Decoder:
+    """Turns packets into frames. A bad packet raises PacketError and leaves no trace."""
+
+    # True where one frame's groups stand or fall together, as a phone's do.
+    whole_frames = True
+
+    def __init__(self, table: ChannelTable) -> None:
+        self.table = table
+        self.deadline = float("inf")  # when `flush` is due, for formats with no frame-end marker
+        self.ignored = 0  # unusable messages inside packets that were otherwise good
+
+    def decode(self, packet: bytes, arrival: float) -> Iterable[Frame]:
+        raise NotImplementedError
+
+    def flush(self) -> Iterable[Frame]:
+        return ()

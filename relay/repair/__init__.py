@@ -1,0 +1,1 @@
+"""Loss detection and the fill methods."""

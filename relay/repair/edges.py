@@ -1,0 +1,40 @@
+"""Finds the frames beside a gap that the tracker got wrong as it lost or regained the face."""
+
+import numpy as np
+
+from relay.core.kernel import F64, Ints, kernel
+from relay.repair.kinds import HEAD, HEADING, LIMB, PLACE, POSITION, SHAPE
+
+MOST_BEFORE, MOST_AFTER = 3, 6  # frames; a recovery takes longer to settle
+CONTEXT = 40  # frames that show how rough this stream normally is
+
+# The smallest jolt in one frame that can be a fault, by kind. Eyes jump by nature and are not judged.
+_SMALLEST_FAULT = np.full(HEADING + 1, np.inf)
+_SMALLEST_FAULT[[SHAPE, HEAD, POSITION, LIMB, PLACE, HEADING]] = 0.12, 2.0, 0.01, 8.0, 0.03, 8.0
+_TIMES_USUAL = 2.5
+
+
+@kernel
+def rough_frames(times: F64, points: F64, kinds: Ints, most: int) -> int:
+    """How many of the first rows to drop. Rows lead away from the gap.
+
+    A row is wrong when it is much further from where the two behind it point than rows further off are.
+    """
+    jolts = np.zeros(max(len(times) - 2, 0))
+    for row in range(len(jolts)):
+        behind = times[row + 1] - times[row + 2]
+        stretch = min((times[row] - times[row + 1]) / behind, 2.0) if behind else 1.0
+        for channel in range(len(kinds)):
+            near, far = points[row + 1, channel], points[row + 2, channel]
+            jolt = abs(points[row, channel] - near - stretch * (near - far)) / _SMALLEST_FAULT[kinds[channel]]
+            if jolt > jolts[row]:
+                jolts[row] = jolt
+    # The second largest, since one jolt further off may be the next gap's own rough edge.
+    largest = usual = 0.0
+    for row in range(most, len(jolts)):
+        usual = max(usual, min(largest, jolts[row]))
+        largest = max(largest, jolts[row])
+    for row in range(min(most, len(jolts)) - 1, -1, -1):
+        if jolts[row] > max(1.0, _TIMES_USUAL * usual):
+            return row + 1
+    return 0

@@ -1,0 +1,1 @@
+"""Changes that a profile asks for: calibration, smoothing, mirroring, per-shape tuning and presets."""

@@ -1,0 +1,46 @@
+"""The One Euro filter (Casiez, Roussel and Vogel, 2012) over a whole frame."""
+
+import math
+
+import numpy as np
+
+from relay.core import rotations
+from relay.core.channels import EXPRESSION_START, POSE_WIDTH, ROOT_SCALE, WIDTH
+from relay.core.kernel import F32, F64, kernel
+from relay.shaping.settings import SmoothingSettings
+
+
+@kernel
+def _share(cutoff: float, interval: float) -> float:
+    return 1 / (1 + 1 / (2 * math.pi * cutoff * interval))
+
+
+@kernel
+def _smooth(values: F32, last: F64, speed: F64, interval: float, cutoff: float, beta: float, slow: float) -> None:
+    for at in range(3, EXPRESSION_START, POSE_WIDTH):
+        agreement = 0.0
+        for axis in range(at, at + 4):
+            agreement += values[axis] * last[axis]
+        if agreement < 0:  # the same rotation with the other sign
+            for axis in range(at, at + 4):
+                values[axis] = -values[axis]
+    for slot in range(ROOT_SCALE):
+        if math.isnan(last[slot]) or math.isnan(values[slot]):
+            last[slot] = values[slot]
+            continue
+        speed[slot] += _share(slow, interval) * ((values[slot] - last[slot]) / interval - speed[slot])
+        last[slot] += _share(cutoff + beta * abs(speed[slot]), interval) * (values[slot] - last[slot])
+        values[slot] = last[slot]
+    for at in range(3, EXPRESSION_START, POSE_WIDTH):
+        rotations.store(values, at, rotations.load(values, at))
+
+
+class OneEuro:
+    def __init__(self, settings: SmoothingSettings) -> None:
+        self._parameters = settings.min_cutoff, settings.beta, settings.derivative_cutoff
+        self._last, self._speed = np.full(WIDTH, np.nan), np.zeros(WIDTH)
+        self._time = -math.inf
+
+    def apply(self, values: F32, time: float) -> None:
+        interval, self._time = min(max(time - self._time, 1e-4), 1.0), time
+        _smooth(values, self._last, self._speed, interval, *self._parameters)

@@ -1,0 +1,1 @@
+"""Recordings, take tables and the other files that users bring or keep."""
