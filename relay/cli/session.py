@@ -1,6 +1,7 @@
 """Starts the daemon for the commands that run it."""
 
 import argparse
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
@@ -38,7 +39,12 @@ def session(profiles: Sequence[Profile], options: argparse.Namespace | None = No
         stack.callback(console.close)
         stops: list[bool] = []
         on_stop_signal(lambda: stops.append(True))  # an exception would be unwelcome inside numba's compiler
-        daemon = stack.enter_context(Daemon(profiles, console))
+        notice = threading.Timer(3.0, console.warn, ("slow", "Compiling for this PC. Only the first start is slow.", 0))
+        notice.start()
+        try:
+            daemon = stack.enter_context(Daemon(profiles, console))
+        finally:
+            notice.cancel()
         on_stop_signal(daemon.stop)
         if stops:
             daemon.stop()

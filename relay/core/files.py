@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from relay.core import text
 from relay.core.errors import RelayError
 
 
@@ -19,6 +20,17 @@ def read_bytes(path: Path, limit: int, kind: str) -> bytes:
         raise RelayError(f"{path}: no such {kind}. Check the name and the folder.") from None
     except OSError as error:
         raise RelayError(f"{path}: cannot read this {kind} ({error.strerror}).") from None
+
+
+def read_text(path: Path, limit: int, kind: str) -> str:
+    data = read_bytes(path, limit, kind)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise RelayError(f"{path} is a workbook or an archive, not a {kind}. Save the sheet as CSV and use that.")
+    try:
+        return text.decode(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise RelayError(f"{path}, line {line}: not text in a known encoding. Save the {kind} as UTF-8.") from None
 
 
 @contextmanager

@@ -2,10 +2,12 @@
 
 import codecs
 import difflib
+import locale
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,13 +15,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What Western accents look like when misread as Shift_JIS: one odd character touching Latin letters.
-_MISREAD_LATIN = re.compile(r"[A-Za-z][^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]")
+# What other code pages look like as Shift_JIS: one odd character touching Latin letters, or half-width kana.
+_NOT_JAPANESE = re.compile(
+    r"[A-Za-z][^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]|[\uff61-\uff9f\ue000-\uf8ff]"
+)
 _KANA = re.compile("[\u3041-\u30ff]")
 
 
 def decode(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32, Shift_JIS or Windows-1252, with `\\n` line ends."""
+    """The text of a file in UTF-8, UTF-16, UTF-32, Shift_JIS or Windows-1252, with `\\n` line ends.
+
+    Raises UnicodeDecodeError where any reading would be a guess.
+    """
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
@@ -33,15 +40,21 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", "replace")
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    try:
+    except UnicodeDecodeError as error:
+        failure = error
+    lenient = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        raise failure  # UTF-8 with a damaged byte
+    with suppress(UnicodeDecodeError):
         japanese = data.decode("cp932")
-        if _KANA.search(japanese) or not _MISREAD_LATIN.search(japanese):
+        if _KANA.search(japanese) or not _NOT_JAPANESE.search(japanese):
             return japanese
-    except UnicodeDecodeError:
-        pass
-    return data.decode("cp1252", errors="replace")
+    with suppress(UnicodeDecodeError):
+        if (own := locale.getencoding().lower()) not in ("utf-8", "cp932", "cp1252"):
+            return data.decode(own)  # what Notepad calls ANSI on this PC
+    if re.search(rb"[\x80-\xff]{3}", data):  # no Western language has three accents in a row
+        raise failure
+    return data.decode("cp1252")
 
 
 def plain(text: str) -> str:

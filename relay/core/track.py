@@ -5,8 +5,9 @@ import numpy as np
 from relay.core.channels import WIDTH, Group
 from relay.core.kernel import F32, F64, Bytes, kernel
 
-# What a row says about a group. Only MOVED and SAME rows are usable; the others hold the last usable values.
-MOVED, SAME, LOST, ABSENT = range(4)
+# What a row says about a group. Up to SAME a row is usable; LOST and ABSENT rows hold the last usable values.
+# KEPT and ABSENT both mean that the frame left the group out, while it was at rest and while it was moving.
+MOVED, KEPT, SAME, LOST, ABSENT = range(5)
 
 MAX_ROWS = 8192  # 10 s of delay and the history behind it, at 240 fps
 _FIRST_ROWS = 256
@@ -44,11 +45,11 @@ def respace_burst(times: F64, count: int, period: float) -> None:
 class Track:
     """A sliding buffer rather than a ring, so that any run of rows is one contiguous slice."""
 
-    def __init__(self, keep: float) -> None:
+    def __init__(self, keep: float, width: int = WIDTH) -> None:
         self.keep = keep  # s of frames to retain
         self.count = 0
         self.times: F64 = np.zeros(_FIRST_ROWS)
-        self.rows: F32 = np.zeros((_FIRST_ROWS, WIDTH), dtype=np.float32)
+        self.rows: F32 = np.zeros((_FIRST_ROWS, width), dtype=np.float32)
         self.marks: Bytes = np.zeros((_FIRST_ROWS, len(Group)), dtype=np.uint8)
         self.newest = -np.inf
         self.last_arrival = -np.inf

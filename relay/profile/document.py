@@ -12,7 +12,7 @@ import yaml
 from relay.core import text
 from relay.core.channels import SHAPES, shape_name
 from relay.core.errors import RelayError
-from relay.core.files import read_bytes
+from relay.core.files import read_text
 from relay.core.settings import Address
 
 MAX_BYTES = 2**20
@@ -41,7 +41,7 @@ def parse_address(spelling: str) -> Address:
 class Document:
     def __init__(self, path: Path, kind: str, source: str | None = None) -> None:
         self.path, self._kind = path, kind
-        self.source = text.decode(read_bytes(path, MAX_BYTES, kind)) if source is None else source
+        self.source = read_text(path, MAX_BYTES, kind) if source is None else source
         # Indentation pasted from a web page, or typed with a Japanese keyboard.
         self.source = re.sub(
             rf"^[ {_ODD_SPACES}-]+|(?<=:)[{_ODD_SPACES}]",

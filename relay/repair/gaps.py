@@ -10,7 +10,7 @@ import numpy as np
 
 from relay.core.channels import Group
 from relay.core.kernel import F64, Bytes, Ints, kernel
-from relay.core.track import ABSENT, LOST, SAME, Track, row_at
+from relay.core.track import ABSENT, KEPT, LOST, SAME, Track, row_at
 
 NO_ROW = -1
 _GROUPS = len(Group)
@@ -25,7 +25,7 @@ def _usual_step(times: F64, marks: Bytes, count: int, group: int, row: int) -> f
     for direction in (-1, 1):
         previous, other = row, row + direction
         while 0 <= other < count and found < len(steps):
-            if marks[other, group] != ABSENT:
+            if marks[other, group] != ABSENT and marks[other, group] != KEPT:
                 step, place = abs(times[other] - times[previous]), found
                 while place and steps[place - 1] > step:
                     steps[place] = steps[place - 1]

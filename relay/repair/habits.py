@@ -4,67 +4,73 @@ import numpy as np
 
 from relay.core.channels import Group
 from relay.core.kernel import F64, Ints
-from relay.core.track import SAME, Track
+from relay.core.track import MOVED, SAME, Track
+from relay.repair import forecast
 from relay.repair.chart import Chart
-from relay.repair.kinds import BLINK, PLACE, POSITION, SHAPE
+from relay.repair.kinds import BLINK, PLACE, POSITION, PRIORS, SHAPE
 
-LOOK_BACK, _LOOK_AHEAD = 10.0, 3.0  # s
+_LOOK_BACK, _LOOK_AHEAD = 10.0, 3.0  # s
 _SAMPLING = 1 / 16  # s
-_LAG = 4  # samples: movement within this time counts as quick
-_FEWEST_PAIRS = 8
 _WALKING = 0.6  # m: further than anyone leans
-_NEVER = 1e-3
-_EYELID_DRIFT = 0.15  # an eyelid follows the gaze by about this much; more is a blink
+_FURTHEST_COAST = 0.3  # s at an edge's velocity that a forecast may go beyond all that has been seen
 
 
 class Habits:
-    def __init__(self, track: Track, chart: Chart, kinds: Ints, time: float, fallback: F64) -> None:
-        moments = time + np.arange(-LOOK_BACK, _LOOK_AHEAD, _SAMPLING)
-        times = track.times[: track.count]
-        rows = np.searchsorted(times, moments, side="right") - 1
-        usable = (rows >= 0) & (track.marks[rows, chart.group] <= SAME) & (moments - times[rows] < 0.1)
-        samples = chart.flatten(track.rows, rows[usable], unwrap=False) if usable.any() else fallback[None]
-        samples = np.where(np.isnan(samples), np.nan_to_num(fallback), samples)
-        self._blinks = kinds == BLINK
+    def __init__(self, track: Track, chart: Chart, kinds: Ints, last_row: int) -> None:
+        self._track, self._chart, self._kinds = track, chart, kinds
+        self._before = self.side(last_row, -1)
+        last = self._before[1][0]
+        moments = track.times[last_row] + np.arange(-_LOOK_BACK, _LOOK_AHEAD, _SAMPLING)
+        rows = np.searchsorted(track.times[: track.count], moments, side="right") - 1
+        usable = (rows >= 0) & (track.marks[rows, chart.group] <= SAME) & (moments - track.times[rows] < 0.1)
+        samples = chart.flatten(track.rows, np.append(rows[usable], last_row), unwrap=False)
+        self._samples = samples = np.where(np.isnan(samples), last, samples)
         self.mean: F64 = samples.mean(axis=0)
         self.rest: F64 = np.sort(samples, axis=0)[len(samples) // 2]
         self.highest: F64 = samples.max(axis=0)
-        self.mean[self._blinks] = self.rest[self._blinks]
         if chart.group == Group.FACE:  # the calmest third of the time: not talking, not grinning
             shapes = kinds == SHAPE
             calmest = np.argsort(samples[:, shapes].sum(axis=1))[: len(samples) // 3 + 1]
             self.rest[shapes] = samples[calmest].mean(axis=0)[shapes]
+        # Whether a channel has a place to come back to. That of someone walking has not.
+        self.returns = (kinds < PLACE) & ~((kinds == POSITION) & (np.ptp(samples, axis=0) > _WALKING))
+        self.mean[~self.returns] = last[~self.returns]
 
-        place = np.cumsum(usable) - 1
-        pairs = usable[:-_LAG] & usable[_LAG:]
-        changes = samples[place[_LAG:][pairs]] - samples[place[:-_LAG][pairs]]
-        self._moving = np.flatnonzero((samples.std(axis=0) > 1e-5) & ~self._blinks)
-        self._gain: F64 | None = None
-        # 0..1: how surely a channel comes back to its mean. Someone walking does not.
-        self.returns: F64 = np.where(kinds >= PLACE, _NEVER, 1.0)
-        if len(changes) >= _FEWEST_PAIRS and len(self._moving):
-            travelled = np.abs(samples[-1] - samples[0])
-            self.returns[(kinds == POSITION) & (travelled > _WALKING)] = _NEVER
-            deviations = (samples - self.mean)[:, self._moving]
-            self._gain = _quick_gain(deviations, changes[:, self._moving], together=chart.group == Group.FACE)
+    def forecast(self, next_row: int, wanted: F64) -> F64:
+        """The likely path at the `wanted` times, for a gap that ends at `next_row`."""
+        after = self.side(next_row, 1)
+        times, points, axes, moving = self.evidence(after)
+        path = np.tile(self._before[1][0], (len(wanted), 1))
+        if len(moving):
+            paths, likelihoods = forecast.candidates(times, points, wanted)
+            priors = PRIORS[self._kinds[moving]]
+            path[:, moving] = self.mean[moving] + forecast.blend(paths, likelihoods, priors) @ axes.T
+        seen = [self._samples, after[1]]
+        for side_times, side in (self._before, after):
+            far = min(3, len(side) - 1)
+            velocity = (side[0] - side[far]) / max(abs(side_times[0] - side_times[far]), 1e-3)
+            seen.append(side[:1] + _FURTHEST_COAST * velocity)
+        np.clip(path, np.vstack(seen).min(axis=0), np.vstack(seen).max(axis=0), out=path)
+        return path
 
-    def quick_part(self, pose: F64) -> F64:
-        """How much of a pose's difference from the mean will soon be gone: a syllable's, but not a smile's."""
-        deviation = np.nan_to_num(pose - self.mean)
-        quick = deviation / 2
-        if self._gain is not None:
-            quick[self._moving] = self._gain @ deviation[self._moving]
-        quick *= self.returns
-        lids = deviation[self._blinks]
-        quick[self._blinks] = lids - np.clip(lids, -_EYELID_DRIFT, _EYELID_DRIFT)
-        return quick
+    def evidence(self, after: tuple[F64, F64]) -> tuple[F64, F64, F64, Ints]:
+        """Times and points around the gap, the axes that the points are on, and the channels that those mix.
 
+        A face's axes are its principal components: shapes that move together are forecast together.
+        """
+        times, points = (np.concatenate(pair) for pair in zip(self._before, after, strict=True))
+        moving = np.flatnonzero((np.ptp(points, axis=0) > 1e-6) & (self._kinds != BLINK))
+        axes = np.eye(len(moving))
+        if self._chart.group == Group.FACE and len(moving):
+            deviations = (self._samples - self.mean)[:, moving]
+            axes = np.linalg.eigh(deviations.T @ deviations)[1]
+        return times, (points - self.mean)[:, moving] @ axes, axes, moving
 
-def _quick_gain(deviations: F64, changes: F64, together: bool) -> F64:
-    """The Wiener estimate of the quick component: its covariance over the total one."""
-    total, quick = deviations.T @ deviations / len(deviations), changes.T @ changes / (2 * len(changes))
-    variances = np.diag(total)
-    if not together:  # metres and degrees do not mix
-        return np.diag(np.minimum(np.diag(quick) / variances, 1))
-    ridge = np.diag(0.02 * variances + 0.005 * variances.mean())
-    return np.linalg.solve(total + ridge, quick + 0.7 * ridge).T
+    def side(self, row: int, step: int) -> tuple[F64, F64]:
+        """Times and points that lead away from the gap. Repeated frames would pass for sudden stops."""
+        track = self._track
+        rows = np.arange(row, track.count if step > 0 else -1, step)
+        rows = rows[(track.marks[rows, self._chart.group] == MOVED) | (rows == row)]
+        distances = np.abs(track.times[rows] - track.times[row])
+        rows = rows[np.unique(np.minimum(np.searchsorted(distances, forecast.OFFSETS - 3e-3), len(rows) - 1))]
+        return track.times[rows], np.nan_to_num(self._chart.flatten(track.rows, rows))

@@ -38,3 +38,14 @@ def spline(p0: F64, v0: F64, p1: F64, v1: F64, span: float, elapsed: float) -> F
     for channel in range(len(p0)):
         points[channel] = segment(p0[channel], v0[channel], p1[channel], v1[channel], span, elapsed)[0]
     return points
+
+
+def smoothstep(share: float) -> float:
+    """The segment from 0 to 1 that starts and ends at rest."""
+    share = min(max(share, 0.0), 1.0)
+    return share * share * (3 - 2 * share)
+
+
+def smoothsteps(shares: F64) -> F64:
+    shares = np.clip(shares, 0.0, 1.0)
+    return shares * shares * (3 - 2 * shares)

@@ -8,8 +8,8 @@ import numpy as np
 from relay.core.channels import EXPRESSION_START, POSE, SLOT, Group
 from relay.core.kernel import F64, Ints
 from relay.repair.chart import Chart
+from relay.repair.hermite import smoothstep
 from relay.repair.kinds import BLINK
-from relay.repair.plan import smoothstep
 
 _BREATH = 4.2  # s
 _CLOSING, _OPENING = 0.07, 0.13  # s

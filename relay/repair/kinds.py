@@ -9,24 +9,22 @@ from relay.repair.chart import POSE_COORDINATES, Chart
 # Up to AWAY they are weights in 0..1. AWAY is no channel of the frame, but is planned like one.
 SHAPE, BLINK, LOOK, AWAY, EYE, HEAD, POSITION, LIMB, PLACE, HEADING = range(10)
 
-# Seconds in which a velocity fades, and in which the quick and the lasting part of a pose drift back to
-# the recent mean; then the furthest that a velocity can carry, in the channel's own unit.
-FADE, QUICK, LASTING, REACH = range(4)
-# SHAPE, HEAD, POSITION and LIMB come from `scripts/score_repair.py --tune`.
-SCALES: F64 = np.array(
-    [
-        (0.1, 0.26, 1.7, 0.5),  # SHAPE
-        (0.02, 0.05, 1.0, 0.3),  # BLINK
-        (0.02, 0.3, 1.5, 0.1),  # LOOK
-        (0.1, 1.0, 1.0, 1.0),  # AWAY
-        (0.02, 0.3, 1.5, 3.0),  # EYE
-        (0.2, 0.5, 3.0, 40.0),  # HEAD
-        (0.2, 0.5, 3.0, 0.3),  # POSITION
-        (0.15, 0.3, 3.0, 60.0),  # LIMB
-        (0.5, 1.0, 3.0, 2.0),  # PLACE: where the body stands
-        (0.3, 1.0, 3.0, 90.0),  # HEADING: where it faces
-    ]
-)
+# Seconds in which a velocity fades while the recovery is not in view.
+FADE: F64 = np.array([0.035, 0.02, 0.02, 0.1, 0.02, 0.17, 0.12, 0.12, 0.25, 0.2])
+# The furthest that it can carry: a weight, degrees or metres.
+REACH: F64 = np.array([0.3, 0.3, 0.1, 1.0, 3.0, 30.0, 0.2, 40.0, 0.5, 60.0])
+# Seconds in which the pose then drifts back to the recent mean. Where a body stands has no mean.
+RETURN: F64 = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 3.0, 4.0, 1.5, np.inf, np.inf])
+
+# What `forecast` expects of each family before it has seen any motion, from `scripts.tune_repair`.
+TUNED_PRIORS = {
+    SHAPE: (-1.7, 0.12, 0.16, -0.28, 0.1, 0.41, -0.26, -0.25, 0.08, -0.08, 0.02, -0.02),
+    HEAD: (-1.32, -0.1, -0.4, 0.51, -0.2, 0.18, -0.1, 0.12, 0.59, -0.59, -0.25, 0.25),
+    POSITION: (-1.51, -0.01, -0.7, 0.71, -0.03, -0.4, 1.18, -0.75, 0.75, -0.75, 0.3, -0.3),
+    LIMB: (-0.95, -0.05, -0.07, 0.11, 0.68, -0.02, -0.48, -0.18, 0.44, -0.44, -0.14, 0.14),
+}
+_FAMILY = {PLACE: POSITION, HEADING: HEAD}
+PRIORS: F64 = np.array([TUNED_PRIORS.get(_FAMILY.get(kind, kind), TUNED_PRIORS[SHAPE]) for kind in range(len(FADE))])
 
 
 def channel_kinds(chart: Chart, table: ChannelTable) -> Ints:

@@ -11,7 +11,7 @@ import numpy as np
 
 from relay.core.channels import GROUP_BOUNDS, WIDTH, Group
 from relay.core.kernel import F32, Bytes, Ints, kernel
-from relay.core.track import ABSENT, LOST, MOVED, SAME, Track
+from relay.core.track import ABSENT, KEPT, LOST, MOVED, SAME, Track
 
 _GROUPS = len(Group)
 # Columns of the per-group state.
@@ -57,7 +57,7 @@ def _judge(
         elif not tracked:
             mark = LOST
         elif not groups >> group & 1:
-            mark = ABSENT if live else SAME  # some senders send a weight only when it changes
+            mark = ABSENT if live else KEPT  # some senders send a weight only when it changes
         elif late:
             mark = MOVED if changed else marks[max(row - 1, 0), group]
         elif changed:

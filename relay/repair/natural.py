@@ -11,15 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from relay.core.channels import Group
-from relay.core.kernel import F32, F64, Flags, Ints
+from relay.core.kernel import F32, Flags, Ints
 from relay.core.track import SAME
-from relay.repair import edges, plan
+from relay.repair import edges, paths
 from relay.repair.chart import Chart
+from relay.repair.curve import Curve, Edge
 from relay.repair.fill import Fill
 from relay.repair.gaps import NO_ROW, Gap
 from relay.repair.habits import Habits
 from relay.repair.idle import Idle
-from relay.repair.kinds import AWAY, BLINK, FADE, SCALES, channel_kinds
+from relay.repair.kinds import AWAY, BLINK, channel_kinds
 
 _INSTANT = 1e-6  # s
 _HELD_SHUT = 0.6
@@ -31,6 +32,10 @@ class _Recovery:
     time: float
     in_view: bool
     certain: bool  # more frames could change nothing
+
+
+def _without_away(edge: Edge) -> Edge:
+    return Edge(edge.time, edge.position[:-1], edge.velocity[:-1])
 
 
 class NaturalFill(Fill):
@@ -76,13 +81,13 @@ class NaturalFill(Fill):
         self._lost_since = view.time_of(gap.last)
         self._sighted: tuple[float, float] | None = None  # a recovery's first frame, and the earliest end
         self._shut_at_start = self._held_shut(rows)
-        self._habits = Habits(track, self._chart, self._kinds, start, position)
+        self._habits = Habits(track, self._chart, self._kinds, int(rows[0]))
         self._idle = None
         if settings.idle:
             self._idle = Idle(self._chart, self._kinds, self._habits.highest, position, settings.seed + self._fills)
-        self._curve = plan.Curve(np.append(self._kinds, AWAY), SCALES, settings.idle_after)
+        self._curve = Curve(np.append(self._kinds, AWAY))
         in_time = gap.next != NO_ROW and view.time_of(gap.next) > view.time
-        self._plan(start, np.append(position, 0.0), np.append(velocity, 0.0), self._recovery(in_time))
+        self._plan(Edge(start, np.append(position, 0.0), np.append(velocity, 0.0)), self._recovery(in_time))
         return True
 
     def _carry_on(self) -> bool:
@@ -95,10 +100,10 @@ class NaturalFill(Fill):
                 self._end = recovery.time
                 return False
             else:  # a distant recovery can wait until all is known about it
-                changed = recovery.certain or recovery.time - view.time < 1.5 * self.settings.natural.catch_up
+                changed = recovery.certain or recovery.time - view.time < self.settings.natural.catch_up + _INSTANT
             if changed:
                 start = max(view.previous, self._began)
-                self._plan(start, *self._curve.at(start), recovery)
+                self._plan(Edge(start, *self._curve.at(start)), recovery)
         return not (self._certain and view.time >= self._end - _INSTANT)
 
     def _recovery(self, in_time: bool) -> _Recovery | None:
@@ -136,31 +141,34 @@ class NaturalFill(Fill):
         usable = np.flatnonzero(track.marks[first : track.count, self.group] <= SAME)
         return first + int(usable[0]) if len(usable) else NO_ROW
 
-    def _plan(self, start: float, position: F64, velocity: F64, recovery: _Recovery | None) -> None:
-        conditions = np.ones((plan.CONDITIONS, len(position)))
-        conditions[: plan.RETURN] = 0
-        own = conditions[:, :-1]
-        conditions[plan.START], conditions[plan.START_VELOCITY] = position, velocity
-        own[plan.START_QUICK] = self._habits.quick_part(position[:-1])
-        own[plan.MEAN], own[plan.REST] = self._habits.mean, self._habits.rest
-        own[plan.RETURN] = self._habits.returns
-        self._end, self._certain = (recovery.time, recovery.certain) if recovery else (math.inf, False)
-        if recovery:
-            own[plan.END], own[plan.END_VELOCITY] = self._landing(recovery)
-            own[plan.END_QUICK] = self._habits.quick_part(own[plan.END])
-            shut = self._shut_at_start & self._held_shut(recovery.rows) & (position[:-1] > _HELD_SHUT)
-            own[plan.MEAN, shut] = np.minimum(own[plan.START], own[plan.END])[shut]
-            own[plan.START_QUICK, shut] = own[plan.END_QUICK, shut] = 0
-        self._curve.plan(conditions, start, self._end, start - self._began)
+    def _plan(self, near: Edge, recovery: _Recovery | None) -> None:
+        """Edges and paths here have one more channel than the chart: how far away the performer is."""
+        away_after, habits, age = self.settings.natural.idle_after, self._habits, near.time - self._began
+        far = self._landing(recovery, near) if recovery else None
+        self._end, self._certain = (far.time, recovery.certain) if far and recovery else (math.inf, False)
+        times = paths.knot_times(self._end - near.time, away_after - age)
+        if far and recovery and not (recovery.in_view and (recovery.certain or not age)):
+            path = paths.direct(near, far, times)
+        else:
+            if recovery:
+                likely = habits.forecast(int(recovery.rows[0]), near.time + times)
+            else:
+                likely = paths.coasting(_without_away(near), times, self._kinds, habits.mean)
+            away = paths.away_share(age + times, self._end - self._began, away_after)
+            likely += np.outer(away, habits.returns) * (habits.rest - likely)
+            path = paths.joined(near, far, times, np.column_stack([likely, away]))
+        shut = self._shut_at_start & (self._held_shut(recovery.rows) if recovery else False)
+        lids = np.flatnonzero(self._kinds == BLINK)
+        if len(lids):
+            sides = _without_away(near), far and _without_away(far)
+            path[:, lids] = paths.eyelids(*sides, times, habits.rest, shut, fresh=age < 0.1)[:, lids]
+        self._curve.plan(near, far, times, path, age)
 
-    def _landing(self, recovery: _Recovery) -> tuple[F64, F64]:
-        position, velocity = self.edge(self._chart, recovery.rows)
-        ahead = recovery.time - self.view.time_of(recovery.rows[0])
-        if ahead > 0:  # not in view yet: aim at where the newest frame is heading
-            fade = SCALES[self._kinds, FADE]
-            left = np.exp(-ahead / fade)
-            return position + velocity * fade * (1 - left), velocity * left
-        return position, velocity
+    def _landing(self, recovery: _Recovery, near: Edge) -> Edge:
+        seen = Edge(self.view.time_of(recovery.rows[0]), *self.edge(self._chart, recovery.rows))
+        # While the landing is not in view, aim at where the newest frame is heading.
+        position, velocity = paths.faded(seen, np.array([recovery.time - seen.time]), self._kinds)
+        return Edge(max(recovery.time, near.time + 1e-3), np.append(position, 0.0), np.append(velocity, 0.0))
 
     def _rough(self, rows: Ints, most: int) -> int:
         if not self.settings.natural.trim:

@@ -10,22 +10,20 @@ from typing import NoReturn
 
 from relay.core import text
 from relay.core.errors import RelayError
-from relay.core.files import read_bytes, replacing
+from relay.core.files import read_text, replacing
 
 MAX_BYTES = 2**31
 _TITLE_LINES = 50
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _EMPTY = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?A]$|#)")  # but not a spreadsheet's #N/A or #DIV/0!
 _GROUPED = re.compile(r"-?\d{1,3}(?:([.,' ])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
 class Sheet:
     def __init__(self, path: Path, kind: str, is_header: Callable[[list[str]], bool], expected: str) -> None:
         self.path = path
-        data = read_bytes(path, MAX_BYTES, kind)
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise RelayError(f"{path} is a workbook or an archive. Save the sheet as CSV and use that.")
-        self._source = text.decode(data)
+        self._source = read_text(path, MAX_BYTES, kind)
         self._lines = self._split()
         self.line = 0
         for _, line in zip(range(_TITLE_LINES), self._lines, strict=False):
@@ -47,7 +45,7 @@ class Sheet:
             for row in reader:
                 self.line = header_line + reader.line_num
                 first = row[0].strip() if row else ""
-                if first.startswith("#") or not (first or "".join(row).strip()):
+                if _COMMENT.match(first) or not (first or "".join(row).strip()):
                     continue
                 if first != self.header[0] or [cell.strip() for cell in row] != self.header:
                     yield row

@@ -1,0 +1,1 @@
+"""Scoring, training and benchmarks. Run them from the checkout, as `python -m scripts.NAME`."""
