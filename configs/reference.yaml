@@ -1,5 +1,5 @@
 # Every setting, at its default. A profile needs only `version` and what it changes.
-# Lines that start with #> show one entry of a list or table, also at its defaults.
+# Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
 # Generated from the schema by `relay init --reference`.
 
 # The format of this file.
@@ -27,7 +27,7 @@ inputs: []
 # Renderers, each with its own delay.
 outputs: []
 #>   -
-#>     # What the renderer speaks. One of: vmc.
+#>     # What the renderer speaks. `unity` is our own plugin. One of: vmc, unity.
 #>     protocol: vmc
 #>     # HOST:PORT of the renderer.
 #>     to: 127.0.0.1:39539
@@ -36,6 +36,9 @@ outputs: []
 #>     # A phone's shapes as eyeBlinkLeft (Warudo) or EyeBlinkLeft (VSeeFace, VMagicMirror). One of: camel,
 #>     # pascal.
 #>     shape_case: camel
+#>     # How gaze is sent: as head and eyes; as the head and VMC's /Set/Eye; or only as a target. One of: pose,
+#>     # set_eye, command, none.
+#>     gaze: pose
 #>     # Pass on VMC messages that make a renderer load a file.
 #>     pass_file_messages: false
 
@@ -88,6 +91,151 @@ repair:
     rate: 0.4
     # Seconds before the recovery at which the approach starts. Range: 0 to 10.
     approach: 0.2
+
+# Your own voice, for the mouth and for other avatars' gaze.
+voice:
+  # A microphone: `default`, or part of its name.
+  device: null
+  # An audio file to play once from the start, in place of a microphone.
+  file: null
+  # Which channel to use, counting from 1. If unset, their mix. Range: 1 to 64.
+  channel: null
+  # Take visemes and levels from OSC messages to a `control:` port.
+  osc: false
+  # Seconds to add to the sound's time, if the mouth is early or late. Range: -1 to 1.
+  offset: 0.0
+
+# How that voice moves the mouth.
+lips:
+  # What moves the mouth: the voice while tracking is lost, the voice, the tracker, or both. One of: gaps,
+  # voice, tracker, mix.
+  blend: gaps
+  # The voice's share in `mix`. Range: 0 to 1.
+  mix: 0.5
+  # Blend the vowels, or keep only the strongest. One of: mixed, winner.
+  mode: mixed
+  # How strongly vowels are acted. One of: standard, emphasised.
+  matrix: standard
+  # Multiplies the mouth's movement (the paper's G). Range: 0 to 5.
+  gain: 1.0
+  # Refine the matrix from your voice and face while tracking is good.
+  learn: false
+  # Your own matrix. `relay calibrate vowels` writes this.
+  standard: null
+  #>     # How far each shape moves from rest for this vowel. Range: -1 to 1.
+  #>     a: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     i: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     u: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     e: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     o: {}
+  # Likewise, with --emphasised.
+  emphasised: null
+  #>     # How far each shape moves from rest for this vowel. Range: -1 to 1.
+  #>     a: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     i: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     u: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     e: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     o: {}
+  # What `learn` has found. Saved on exit, and used while it is on.
+  learned: null
+  #>     # How far each shape moves from rest for this vowel. Range: -1 to 1.
+  #>     a: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     i: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     u: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     e: {}
+  #>     # Likewise. Range: -1 to 1.
+  #>     o: {}
+
+# Looking at whoever speaks.
+gaze:
+  # Turn it on with no one listed, for people who join later. A list turns it on.
+  enabled: false
+  # How the target is chosen. One of: natural, appeal.
+  method: natural
+  # The others in the conversation.
+  participants: []
+  #>   -
+  #>     # If another avatar in this daemon has this name, its voice and position are used.
+  #>     name: NAME
+  #>     # Where they are on screen, as viewers see it.
+  #>     side: null
+  #>     # Or where their eyes are in the scene, in metres. Range: -10000 to 10000.
+  #>     position: null
+  #>     # Their microphone or file. Otherwise levels come over OSC.
+  #>     voice:
+  #>       # A microphone: `default`, or part of its name.
+  #>       device: null
+  #>       # An audio file to play once from the start, in place of a microphone.
+  #>       file: null
+  #>       # Which channel to use, counting from 1. If unset, their mix. Range: 1 to 64.
+  #>       channel: null
+  #>       # Take visemes and levels from OSC messages to a `control:` port.
+  #>       osc: false
+  #>       # Seconds to add to the sound's time, if the mouth is early or late. Range: -1 to 1.
+  #>       offset: 0.0
+  #>     # Above 1, they hold the gaze against interjections: for the host. Range: 0 to 10.
+  #>     weight: 1.0
+  # This avatar's eyes in the scene, in metres. Range: -10000 to 10000.
+  position: [0.0, 1.5, 0.0]
+  # Degrees by which the avatar is turned to its right from +Z. Range: -360 to 360.
+  facing: 0.0
+  # The camera's position. If unset, straight ahead. Range: -10000 to 10000.
+  camera: null
+  # Only people within this many metres count. Range: 0.1 to 10000.
+  aura: 5.0
+  # Seconds of silence after which the avatar looks at the camera. Range: 0.5 to 3600.
+  timeout: 30.0
+  # How far the gaze overrides tracking. Range: 0 to 1.
+  weight: 0.8
+  # The head's share of a turn. Range: 0 to 1.
+  head_share: 0.6
+  # The most that the head is turned, in degrees. Range: 0 to 90.
+  head_limit: 35.0
+  # The most that the eyes are turned, in degrees. Range: 0 to 45.
+  eye_limit: 28.0
+  # Tracking wins when you look this many degrees off your usual line. Range: 1 to 180.
+  yield_at: 25.0
+  # Glance away now and then (`natural` only).
+  glances: true
+  # Picks the pattern of glances and random changes. Range: 0 to 2.14748e+09.
+  seed: 0
+  # Other relays' control ports, to send your voice level to.
+  share_level: []
+  # Settings of the `appeal` method.
+  appeal:
+    # The level in dB that counts as 0. Range: -120 to 0.
+    floor: -50.0
+    # The level in dB that counts as 1. Range: -120 to 0.
+    ceiling: -20.0
+    # Above this, on that scale, someone is speaking. Range: 0 to 1.
+    speech: 0.2
+    # Time constant of the continuing appeal (APc), in seconds. Range: 0.05 to 60.
+    memory: 1.5
+    # Seconds for which a start of speech appeals (APs), and of silence before one. Range: 0.05 to 60.
+    onset: 5.0
+    # The weight of APs, where that of APc is 1. Range: 0 to 100.
+    onset_weight: 2.0
+    # Mean seconds between random changes of target. The paper tried 30. Range: 0 to 3600.
+    random_every: 0.0
+
+# Ports for OSC messages. `voice.osc` alone opens the default.
+control: []
+#>   -
+#>     # HOST:PORT to receive on.
+#>     listen: 127.0.0.1:39545
+#>     # Addresses or networks that may send here. Empty allows all.
+#>     allow: []
 
 # Jitter filter.
 smoothing:

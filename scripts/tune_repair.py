@@ -9,13 +9,13 @@ from scipy.optimize import minimize
 
 from relay.core.channels import ChannelTable, Group
 from relay.core.frame import Frame
+from relay.core.hermite import spline, tangent
 from relay.core.kernel import F64
 from relay.daemon.feed import Feed
 from relay.profile.schema import InputSettings
 from relay.repair import forecast, kinds
 from relay.repair.chart import Chart
 from relay.repair.habits import Habits
-from relay.repair.hermite import spline, tangent
 from relay.repair.settings import RepairSettings
 from scripts.gap_trials import Clip, cut_gaps, face_clips, mocap_clips
 

@@ -20,12 +20,15 @@ def main():
     late = []
     settings = {"mirror": True, "smoothing": {"enabled": True}, "avatar": {"presets": "vrm0"}}
     settings |= {"shapes": {"jawOpen": {"gain": 2}}, "neutral": {"head_rotation": [1, 2, 3]}}
+    settings |= {"voice": {"osc": True}, "lips": {"learn": True}, "gaze": {"participants": [{"name": "guest"}]}}
     for method in ("natural", "hermite", "conventional"):
         for protocol in ("livelink", "ifacialmocap", "vtubestudio", "vmc"):
             rig = Rig(protocol, outputs=[{"delay": 3}, {"delay": 0}], repair={"method": method}, **settings)
             warm_up(rig.avatar.profile)
             packets = list(take_packets(synthetic_take(4), protocol))
             before = loaded()
+            rig.tell(0, "/relay/v1/viseme/aa", 1.0)
+            rig.tell(0, "/relay/v1/level", "guest", 0.1)
             rig.play(packets)
             rig.run_until(15)
             late += loaded() - before

@@ -12,7 +12,8 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from scipy.spatial.transform import Rotation
 
 from relay import Take
-from relay.daemon.live import build_avatar
+from relay.daemon.avatar import Avatar
+from relay.daemon.prepare import prepare
 from relay.profile.document import Document
 from relay.profile.load import read_profile
 
@@ -86,7 +87,8 @@ class Rig:
     def __init__(self, *protocols, delay=3.0, output=None, **settings):
         settings.setdefault("inputs", [{"protocol": protocol} for protocol in protocols])
         settings.setdefault("outputs", [{"delay": delay, **(output or {})}])
-        self.avatar = build_avatar(profile_of(**settings))
+        self.settings = settings
+        self.avatar = Avatar(*prepare(profile_of(**settings))[:2])
         self.feed = self.avatar.feeds[0] if self.avatar.feeds else None
         self.sent = [[] for _ in self.avatar.outputs]
         self.now = 0.0
@@ -102,6 +104,10 @@ class Rig:
         self.run_until(at - 1e-9)
         self.now = at
         self.avatar.receive(self.avatar.feeds[source], getattr(packet, "dgram", packet), at)
+
+    def tell(self, at, address, *arguments):
+        self.run_until(at)
+        self.avatar.hear(address, arguments, at)
 
     def play(self, packets):
         """Sends (time, packet[, input]) entries, and returns what the first output showed of that time."""

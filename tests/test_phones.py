@@ -165,8 +165,8 @@ def test_damaged_packets_never_raise_or_send_nan(source, edits):
     rig.send(0, packet)
     rig.send(0.02, good)
     rig.run_until(0.03)
-    assert rig.sent[0] and not np.isinf(rig.avatar.outputs[0].cursor.values).any()
-    assert rig.avatar.outputs[0].cursor.values[SLOT["eyeBlinkLeft"]] >= 0
+    assert rig.sent[0] and not np.isinf(rig.avatar.outputs[0].values).any()
+    assert rig.avatar.outputs[0].values[SLOT["eyeBlinkLeft"]] >= 0
 
 
 def test_the_protocol_of_a_stray_packet_is_recognised():

@@ -5,6 +5,7 @@ import pytest
 
 from relay import RelayError, load_profile
 from relay.cli.main import main
+from relay.gaze.settings import ParticipantSettings
 from relay.profile.reference import reference_profile
 from relay.profile.save import save_settings
 from relay.profile.schema import InputSettings, OutputSettings, Profile
@@ -36,13 +37,13 @@ def path(tmp_path):
 def test_the_reference_is_current_and_equals_the_defaults(path):
     source = (CONFIGS / "reference.yaml").read_text("utf-8")
     assert source == reference_profile() and load_profile(CONFIGS / "reference.yaml") == Profile(version=1)
-    path.write_text(re.sub(r" (?:\[\]|{})\n(?=#>)", "\n", source).replace("\n#> ", "\n"), "utf-8")
+    path.write_text(re.sub(r" (?:\[\]|{}|null)\n(?= *#>)", "\n", source).replace("#> ", ""), "utf-8")
     entries = load_profile(path)
     assert (entries.inputs, entries.outputs) == ((InputSettings(),), (OutputSettings(),))
-    assert entries.shapes == {"NAME": ShapeSettings()}
+    assert entries.shapes == {"NAME": ShapeSettings()} and entries.gaze.participants == (ParticipantSettings("NAME"),)
 
 
-@pytest.mark.parametrize("example", sorted(set(CONFIGS.glob("*.yaml")) - {CONFIGS / "reference.yaml"}), ids=str)
+@pytest.mark.parametrize("example", sorted(set(CONFIGS.rglob("*.yaml")) - {CONFIGS / "reference.yaml"}), ids=str)
 def test_examples_pass_check(example):
     assert main(["check", str(example)]) == 0
 

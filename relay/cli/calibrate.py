@@ -2,60 +2,45 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from relay.cli.common import between
-from relay.cli.session import announce, require_inputs, session
-from relay.core.channels import Group
+from relay.cli.session import announce, session
 from relay.core.errors import RelayError
-from relay.core.track import ABSENT, SAME
-from relay.daemon.feed import Feed
-from relay.daemon.health import why_nothing_arrives
-from relay.daemon.loop import Daemon
+from relay.core.voice_settings import VoiceSettings
+from relay.daemon.calibrating import calibrate_neutral, calibrate_vowels
+from relay.daemon.prepare import prepare
 from relay.daemon.system import clock
 from relay.profile.load import load_profile
 from relay.profile.save import save_settings
-from relay.shaping.neutral import measure_neutral
-
-_WAIT = 20.0  # s for a face to appear
-_SETTLE = 1.0  # s to read the prompt
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("what", choices=["neutral"], help="the resting face")
+    parser.add_argument("what", choices=["neutral", "vowels"], help="the resting face, or the face for each vowel")
     parser.add_argument("profile", type=Path, metavar="PROFILE")
-    parser.add_argument("--seconds", type=between(0.5, 10), default=2.0, help="how long to measure; default 2")
+    parser.add_argument("--seconds", type=between(0.5, 10), default=2.0, help="how long to measure the resting face")
+    parser.add_argument("--emphasised", action="store_true", help="measure the emphasised vowel matrix")
 
 
 def run(options: argparse.Namespace) -> None:
     profile = load_profile(options.profile)
-    require_inputs(profile)
-    with session([replace(profile, outputs=())]) as daemon:
+    if not profile.inputs:
+        raise RelayError(f"{options.profile} has no `inputs:`, and calibration needs a face tracker.")
+    voice = profile.voice if profile.voice.is_audio or profile.voice.osc else VoiceSettings(device="default")
+    voice = voice if options.what == "vowels" else VoiceSettings()
+    with session([prepare(replace(profile, outputs=(), voice=voice))]) as daemon:
         announce(daemon)
-        daemon.console.say("Look at the camera with a relaxed face, and hold still.")
-        feed = wait_for_face(daemon)
-        start = clock() + _SETTLE
-        daemon.run(_SETTLE + options.seconds)
-        if daemon.stopping:
+        live = daemon.avatars[0]
+        if options.what == "neutral":
+            steps = calibrate_neutral(live, options.seconds)
+        else:
+            steps = calibrate_vowels(live, options.emphasised)
+        next(steps)
+        try:
+            while not daemon.stopping:
+                if prompt := steps.send(clock()):
+                    daemon.console.say(prompt)
+                daemon.run(0.05, show_status=False)
             raise KeyboardInterrupt
-        track = feed.track
-        rows = np.arange(track.row_at(start) + 1, track.count)
-        neutral = measure_neutral(track.rows[rows[track.marks[rows, Group.FACE] <= SAME]])
-    save_settings(options.profile, {("neutral",): neutral})
-    print(f"Saved your resting face in {options.profile}.")
-
-
-def wait_for_face(daemon: Daemon) -> Feed:
-    """The first listed input that has a face."""
-    live = daemon.avatars[0]
-
-    def faces() -> list[Feed]:
-        return [f for f in live.avatar.feeds if f.frames and f.track.marks[f.track.count - 1, Group.FACE] != ABSENT]
-
-    daemon.run(_WAIT, until=lambda: bool(faces()))
-    daemon.run(0.25)  # time for an input that is listed earlier
-    if daemon.stopping:
-        raise KeyboardInterrupt
-    if not faces():
-        raise RelayError(f"No face arrived. {why_nothing_arrives(live.avatar.feeds[0], live.receivers[0])}")
-    return faces()[0]
+        except StopIteration as finished:
+            changes = finished.value
+    save_settings(options.profile, changes)
+    print(f"Saved in {options.profile}.")

@@ -1,9 +1,9 @@
 import argparse
 from pathlib import Path
 
-from relay.cli.session import require_inputs
+from relay.cli.session import require_a_source
 from relay.core.text import printable
-from relay.daemon.live import build_avatar
+from relay.daemon.prepare import prepare
 from relay.daemon.wiring import check_wiring
 from relay.profile.load import load_profile
 from relay.protocols import TRACKERS
@@ -17,8 +17,8 @@ def run(options: argparse.Namespace) -> None:
     profiles = [load_profile(path) for path in options.profiles]
     check_wiring(profiles)
     for path, profile in zip(options.profiles, profiles, strict=True):
-        require_inputs(profile)
-        build_avatar(profile)
+        require_a_source(profile)
+        prepare(profile)
         print(printable(f"{path}: ok. Avatar `{profile.name}`, repair {profile.repair.method}"))
         for source in profile.inputs:
             unasked = TRACKERS[source.protocol].leased and not source.phone

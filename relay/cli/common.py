@@ -8,6 +8,7 @@ from pathlib import Path
 
 from relay.core import text
 from relay.core.errors import RelayError
+from relay.profile.schema import MAX_DELAY
 
 
 def between(low: float, high: float) -> Callable[[str], float]:
@@ -21,6 +22,10 @@ def between(low: float, high: float) -> Callable[[str], float]:
 
 
 positive = between(0.001, 1e7)
+
+
+def add_delay(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--delay", type=between(0, MAX_DELAY), default=3.0, help="seconds to see ahead; default 3")
 
 
 def add_fps(parser: argparse.ArgumentParser) -> None:

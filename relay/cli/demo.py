@@ -9,6 +9,7 @@ from relay.cli.session import add_dashboard_options, address, announce, session
 from relay.core.settings import Address
 from relay.daemon.console import Console
 from relay.daemon.player import play
+from relay.daemon.prepare import Prepared
 from relay.profile.schema import VERSION, VMC_RECEIVER, InputSettings, OutputSettings, Profile
 from relay.takes.sender import Timed, take_packets
 from relay.takes.synthetic import LOOP, SCENARIOS, synthetic_take
@@ -28,7 +29,7 @@ def run(options: argparse.Namespace) -> None:
         listen = Address(*probe.getsockname())
     source, output = InputSettings("ifacialmocap", listen), OutputSettings(to=options.to, delay=_DELAY)
     packets = list(take_packets(synthetic_take(), "ifacialmocap"))
-    with session([Profile(VERSION, "synthetic", (source,), (output,))], options) as daemon:
+    with session([Prepared(Profile(VERSION, "synthetic", (source,), (output,)))], options) as daemon:
         announce(daemon)
         daemon.console.say(f"A synthetic performer is playing. A VMC renderer on {output.address()} will show it.")
         stop = threading.Event()

@@ -19,6 +19,8 @@ _COMMANDS = {
     "play": "send a take in real time, as a tracker would",
     "record": "run a profile and save what arrives",
     "repair": "fill the gaps in a take",
+    "lipsync": "turn an audio file into a take of mouth shapes",
+    "gaze": "work out who looks at whom from a table of voice levels",
     "calibrate": "measure the performer and save the result in a profile",
 }
 

@@ -3,9 +3,9 @@ import math
 from pathlib import Path
 
 from relay.cli.common import positive
-from relay.cli.session import add_dashboard_options, announce, require_inputs, session
+from relay.cli.session import add_dashboard_options, announce, session
 from relay.core.errors import RelayError
-from relay.profile.load import load_profile
+from relay.daemon.prepare import prepare_file
 from relay.takes.recording import Recorder
 
 
@@ -17,9 +17,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    profile = load_profile(options.profile)
-    require_inputs(profile)
-    with session([profile], options) as daemon:
+    prepared = prepare_file(options.profile)
+    profile = prepared.profile
+    if not profile.inputs:
+        raise RelayError(f"{options.profile} has no `inputs:`, so there is nothing to record.")
+    with session([prepared], options) as daemon:
         recorder = daemon.avatars[0].recorder = Recorder(options.output, profile.inputs)
         announce(daemon)
         if options.output.suffix.lower() == ".csv":

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from relay.cli.common import add_fps, between, refuse_overwriting, show_warnings
+from relay.cli.common import add_delay, add_fps, refuse_overwriting, show_warnings
 from relay.profile.load import load_profile
 from relay.profile.schema import MAX_DELAY
 from relay.repair.settings import Method
@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("take", type=Path, metavar="TAKE")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv")
     parser.add_argument("--method", type=str.lower, choices=get_args(Method), help="default natural")
-    parser.add_argument("--delay", type=between(0, MAX_DELAY), default=3.0, help="seconds to see ahead; default 3")
+    add_delay(parser)
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw the longest gaps")
     parser.add_argument("--profile", type=Path, help="take the `repair:` settings from this profile")
     add_fps(parser)

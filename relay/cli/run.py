@@ -1,8 +1,8 @@
 import argparse
 from pathlib import Path
 
-from relay.cli.session import add_dashboard_options, announce, require_inputs, session
-from relay.profile.load import load_profile
+from relay.cli.session import add_dashboard_options, announce, require_a_source, session
+from relay.daemon.prepare import prepare_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -11,9 +11,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    profiles = [load_profile(path) for path in options.profiles]
-    for profile in profiles:
-        require_inputs(profile)
+    profiles = [prepare_file(path) for path in options.profiles]
+    for prepared in profiles:
+        require_a_source(prepared.profile)
     with session(profiles, options) as daemon:
         announce(daemon)
         daemon.run()

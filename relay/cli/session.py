@@ -10,7 +10,10 @@ from relay.core.errors import RelayError
 from relay.core.settings import Address
 from relay.daemon.console import Console
 from relay.daemon.loop import Daemon
+from relay.daemon.prepare import Prepared
+from relay.lips.visemes import vowel_shapes
 from relay.profile.document import parse_address
+from relay.profile.save import save_settings
 from relay.profile.schema import Profile
 
 _DASHBOARD = Address("127.0.0.1", 39580)
@@ -26,13 +29,13 @@ def add_dashboard_options(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--no-dashboard", action="store_true", help="serve nothing over HTTP")
 
 
-def require_inputs(profile: Profile) -> None:
-    if not profile.inputs:
+def require_a_source(profile: Profile) -> None:
+    if not (profile.inputs or profile.voice.is_audio or profile.voice.osc or profile.gaze.is_on):
         raise RelayError(f"Profile `{profile.name}` has no `inputs:`. Add a tracker; `relay init` shows how.")
 
 
 @contextmanager
-def session(profiles: Sequence[Profile], options: argparse.Namespace | None = None) -> Iterator[Daemon]:
+def session(profiles: Sequence[Prepared], options: argparse.Namespace | None = None) -> Iterator[Daemon]:
     """With `options`, serves the dashboard that they ask for."""
     with ExitStack() as stack:
         console = Console()
@@ -51,6 +54,14 @@ def session(profiles: Sequence[Profile], options: argparse.Namespace | None = No
         if options and not options.no_dashboard:
             _serve(daemon, options.dashboard, stack)
         yield daemon
+        _save_what_was_learned(daemon)
+
+
+def _save_what_was_learned(daemon: Daemon) -> None:
+    for live in daemon.avatars:
+        learner, path = live.avatar.timeline.learner, live.prepared.path
+        if learner and learner.revision and path:
+            save_settings(path, {("lips", "learned"): vowel_shapes(learner.vowels)})
 
 
 def _serve(daemon: Daemon, chosen: Address | None, stack: ExitStack) -> None:

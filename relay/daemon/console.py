@@ -6,9 +6,9 @@ import queue
 import shutil
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TextIO
+from typing import Any, TextIO
 
 from relay.core.text import printable
 from relay.daemon import system
@@ -24,6 +24,7 @@ class Console:
         self._status_lines = 0
         self._status_key: object = None
         self._status_time = -math.inf
+        self._ongoing: set[object] = set()
         self._warned: dict[object, float] = {}
         self._writer = threading.Thread(target=self._write, name="console", daemon=True)
         self._writer.start()
@@ -36,6 +37,12 @@ class Console:
             self._warned[subject] = now
             self._put(sys.stdout, self._erase())
             self._put(sys.stderr, printable(line) + "\n")
+
+    def problems(self, current: Mapping[Any, str], now: float) -> None:
+        """Tells of each problem once when it starts, however long it lasts."""
+        for subject in current.keys() - self._ongoing:
+            self.warn(subject, current[subject], now)
+        self._ongoing = set(current)
 
     def status(self, lines: Sequence[str], key: object, now: float) -> None:
         """A terminal shows the lines in place. A log gets them when `key` changes, and not too often."""

@@ -39,6 +39,9 @@ class Cursor:
             self.values[:] = np.nan
         self.started = started
 
+    def losses(self, feed: Feed) -> int:
+        return sum(repairer.losses for repairer in self.repairers if repairer.view.track is feed.track)
+
     def owner(self, group: Group) -> Repairer | None:
         """The repairer of the first input that has this group."""
         for repairer in self.repairers:

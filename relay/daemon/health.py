@@ -29,7 +29,16 @@ def avatar_status(live: LiveAvatar, now: float) -> dict[str, Any]:
         {"protocol": o.settings.protocol, "to": str(o.settings.address()), "delay": o.delay, "frames": o.frames}
         for o in avatar.outputs
     ]
-    return {"name": avatar.profile.name, "method": avatar.profile.repair.method, "inputs": inputs, "outputs": outputs}
+    company = avatar.timeline.company
+    gaze = next((output.performance.gaze for output in avatar.outputs if output.performance.gaze), None)
+    return {
+        "name": avatar.profile.name,
+        "method": avatar.profile.repair.method,
+        "inputs": inputs,
+        "outputs": outputs,
+        "looking_at": gaze and gaze.target,
+        "ignored_messages": avatar.ignored_messages + (company.ignored if company else 0),
+    }
 
 
 def status_line(name: str, source: dict[str, Any]) -> str:
@@ -73,6 +82,9 @@ def problems(live: LiveAvatar, now: float, started: float) -> dict[str, str]:
             found[f"silent {index}"] = f"nothing is arriving for {where}. {why_nothing_arrives(feed, receiver)}"
         elif now - feed.last_problem_time < PATIENCE:
             found[f"bad {index}"] = f"dropped bad packets for {where}: {feed.last_problem}."
+    for output in live.avatar.outputs:
+        for stage, fault in output.performance.faults.items():
+            found[stage] = f"the {stage} stage failed and is bypassed ({fault}). Saving the profile restarts it."
     if live.send_problem:
         found["send"], live.send_problem = (f"{live.send_problem}. Check the network and the output's `to:`.", "")
     if live.recorder and live.recorder.problem:

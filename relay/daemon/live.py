@@ -1,50 +1,100 @@
 """An avatar with its sockets attached."""
 
-import socket
-from contextlib import ExitStack
+import math
+from contextlib import suppress
 from functools import partial
 
+from relay.core.errors import RelayError
+from relay.core.settings import Address
 from relay.daemon import network
 from relay.daemon.avatar import Avatar
+from relay.daemon.output import Output
+from relay.daemon.prepare import Prepared
 from relay.daemon.receiver import Readers, Receiver
-from relay.profile.schema import Profile
+from relay.gaze.company import LEVEL
+from relay.gaze.rule import STEP
+from relay.profile.schema import CONTROL, InputSettings
+from relay.protocols import osc
 from relay.takes.recording import Recorder
-from relay.takes.vrm import bone_positions
-
-
-def build_avatar(profile: Profile) -> Avatar:
-    return Avatar(profile, bone_positions(profile.avatar.vrm) if profile.avatar.vrm else None)
 
 
 class LiveAvatar:
-    def __init__(self, profile: Profile, readers: Readers) -> None:
-        self.avatar = build_avatar(profile)
+    def __init__(self, prepared: Prepared, readers: Readers, now: float) -> None:
+        self.prepared = prepared
+        self.avatar = Avatar(prepared.profile, prepared.bones, now)
         self.recorder: Recorder | None = None
         self.send_problem = ""
         self.receivers: list[Receiver] = []
-        self._destinations = {out: network.resolve(out.settings.address()) for out in self.avatar.outputs}
-        with ExitStack() as opened:
-            for index, source in enumerate(profile.inputs):
-                self.receivers.append(Receiver(source, readers, partial(self._deliver, index)))
-                opened.callback(self.receivers[-1].close)
-            # Never connected and never read, so an absent receiver goes unnoticed, as it should.
-            self._sender: socket.socket = opened.enter_context(network.udp_socket())
-            self._opened = opened.pop_all()
+        self.level_due = math.inf
+        self._readers = readers
+        self._open_inputs(prepared.profile.inputs)
+        # Never connected and never read, so an absent receiver goes unnoticed, as it should.
+        self._sender = network.udp_socket()
+        self._aim(now)
+
+    def configure(self, prepared: Prepared, now: float) -> None:
+        """If a port cannot be opened, raises RelayError and leaves everything as it was."""
+        before = self.avatar.profile.inputs
+        if self.recorder and prepared.profile.inputs != before:
+            raise RelayError("The inputs cannot change during a recording. Stop it first.")
+        try:
+            self._open_inputs(prepared.profile.inputs)
+        except RelayError:
+            self._open_inputs(before)
+            raise
+        self.prepared = prepared
+        self.avatar.configure(prepared.profile, prepared.bones, now)
+        self._aim(now)
 
     def send_due(self, now: float) -> None:
         for output in self.avatar.due_outputs(now):
             for datagram in output.emit(now):
-                try:
-                    self._sender.sendto(datagram, self._destinations[output])
-                except (BlockingIOError, ConnectionError):
-                    pass
-                except OSError as error:
-                    self.send_problem = f"cannot send to {output.settings.address()}: {error.strerror}"
+                self._send(datagram, self._destinations[output])
+
+    def share_level(self, now: float) -> None:
+        """Undelayed: the other relay holds it back by its own delay."""
+        self.level_due = now + STEP
+        level = self.avatar.levels.between(now - STEP, now)
+        for peer in self._peers if not math.isnan(level) else ():
+            self._send(osc.message(LEVEL, self.avatar.profile.name, level), peer)
 
     def close(self) -> None:
-        self._opened.close()
+        self._open_inputs(())
+        self._sender.close()
         if self.recorder:
             self.recorder.close()
+
+    def _aim(self, now: float) -> None:
+        self._destinations: dict[Output, Address] = {
+            output: network.resolve(output.settings.address()) for output in self.avatar.outputs
+        }
+        peers = self.avatar.profile.gaze.share_level
+        self._peers = [network.resolve(Address(host, port or CONTROL.port)) for host, port in peers]
+        self.level_due = now if peers else math.inf
+
+    def _send(self, datagram: bytes, to: Address) -> None:
+        try:
+            with suppress(BlockingIOError, ConnectionError):
+                self._sender.sendto(datagram, to)
+        except OSError as error:
+            self.send_problem = f"cannot send to {to}: {error.strerror}"
+
+    def _open_inputs(self, inputs: tuple[InputSettings, ...]) -> None:
+        kept = {receiver.settings: receiver for receiver in self.receivers}
+        for settings in kept.keys() - set(inputs):
+            kept.pop(settings).close()
+        self.receivers = list(kept.values())
+        try:
+            for settings in inputs:
+                if settings not in kept:
+                    kept[settings] = Receiver(settings, self._readers, lambda packet, now: True)
+                    self.receivers.append(kept[settings])
+        except RelayError:
+            self._open_inputs(())
+            raise
+        self.receivers = [kept[settings] for settings in inputs]
+        for index, receiver in enumerate(self.receivers):
+            receiver.deliver = partial(self._deliver, index)
 
     def _deliver(self, index: int, packet: bytes, now: float) -> bool:
         if self.recorder:

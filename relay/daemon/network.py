@@ -3,6 +3,7 @@
 import errno
 import socket
 from contextlib import suppress
+from functools import lru_cache
 
 from relay.core.errors import RelayError
 from relay.core.settings import Address
@@ -11,9 +12,12 @@ from relay.daemon import system
 _BUFFER = 2**21  # bytes: seconds of frames, should the loop ever be held up
 
 
+_look_up = lru_cache(maxsize=256)(socket.gethostbyname)  # so that the frame loop never waits for a name
+
+
 def resolve(address: Address) -> Address:
     try:
-        return Address(socket.gethostbyname(address.host), address.port)
+        return Address(_look_up(address.host), address.port)
     except (OSError, UnicodeError):
         raise RelayError(f"Cannot find the host `{address.host}`. Check its spelling, or use its IP address.") from None
 

@@ -7,17 +7,29 @@ from collections.abc import Sequence
 from relay.daemon.feed import Feed
 
 _SLOWEST_BEAT, _FASTEST_BEAT = 1 / 24, 1 / 144  # s
+_FREE_BEAT = 1 / 60  # s
 _MOST_BACKLOG = 0.25  # s: after a stall or sleep, older frames are skipped rather than sent in a rush
 _INSTANT = 1e-6  # s
 
 
 class Pacer:
-    def __init__(self, feeds: Sequence[Feed], silence: float) -> None:
-        self.time = -math.inf  # the last moment shown
+    def __init__(self, feeds: Sequence[Feed], silence: float, now: float) -> None:
+        self.time = now - _INSTANT  # the last moment shown
+        self.free_running = False  # beat even before any input has started
         self._feeds, self._silence = feeds, silence
-        self._shown = [-math.inf] * len(feeds)  # each feed's latest frame so far
+        self._shown: list[float] = []  # each feed's latest frame so far
         self._messages_sent = [feed.messages_gone + len(feed.messages) for feed in feeds]
         self._beat: float | None = None  # set while in a hole
+        self.rewire(feeds, silence, 0.0)
+
+    def rewire(self, feeds: Sequence[Feed], silence: float, leap: float) -> None:
+        """Follows a change of inputs, or a `leap` in time. No message is lost or sent twice."""
+        sent = dict(zip(self._feeds, self._messages_sent, strict=True))
+        self._feeds, self._silence = feeds, silence
+        self._messages_sent = [sent.get(feed, 0) for feed in feeds]
+        self.time += leap
+        rows = [feed.track.row_at(self.time) for feed in feeds]
+        self._shown = [float(f.track.times[row]) if row >= 0 else -math.inf for f, row in zip(feeds, rows, strict=True)]
 
     def next_moment(self, delay: float, filling: bool) -> tuple[float, float]:
         """The next moment to show and when to show it; infinity when nothing is in sight."""
@@ -43,7 +55,9 @@ class Pacer:
                     earliest = lead.last_arrival + self._silence
             elif (beats := round((coming - self.time) / self._beat)) > 1:
                 moment = self.time + (coming - self.time) / beats
-        elif self._beat is not None:
+        elif lead is None and self.free_running:
+            moment = min(coming, self.time + _FREE_BEAT)
+        else:
             self._beat = None
         if message < moment - _SLOWEST_BEAT:  # otherwise it rides with the next frame
             moment, earliest = message, -math.inf

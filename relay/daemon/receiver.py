@@ -21,14 +21,16 @@ _MOST_AT_ONCE = 256  # packets, so that a flood here cannot starve other inputs
 
 
 class Receiver:
-    def __init__(self, settings: InputSettings, readers: Readers, deliver: Callable[[bytes, float], bool]) -> None:
+    def __init__(
+        self, settings: InputSettings, readers: Readers, deliver: Callable[[bytes, float], bool], purpose: str = ""
+    ) -> None:
         """Adds its sockets to `readers`. `deliver` says whether a packet was good."""
         self.settings = settings
         self.tracker = TRACKERS[settings.protocol]
         self.refused = 0
         self.last_refused = ""
         self.last_bad_packet = b""
-        self._readers, self._deliver = readers, deliver
+        self._readers, self.deliver = readers, deliver
         self._allowed = [ipaddress.IPv4Network(entry, strict=False) for entry in settings.allow]
         self._known_host = ""
         self._last_good = -math.inf
@@ -40,7 +42,7 @@ class Receiver:
         self._phone = phone and network.resolve(Address(phone.host, phone.port or self.tracker.phone_port))
         try:
             for address in settings.addresses():
-                self._sockets.append(network.listen(address, self.tracker.title, self._tcp))
+                self._sockets.append(network.listen(address, purpose or self.tracker.title, self._tcp))
                 readers[self._sockets[-1]] = self._accept if self._tcp else self._read_datagrams
         except BaseException:
             self._phone = None
@@ -83,7 +85,7 @@ class Receiver:
 
     def _hand_over(self, packet: bytes) -> None:
         now = clock()
-        if self._deliver(packet, now):
+        if self.deliver(packet, now):
             self._last_good = now
         else:
             self.last_bad_packet = packet

@@ -3,9 +3,10 @@
 import errno
 import os
 import socket
+import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -56,3 +57,13 @@ def write_text(stream: TextIO, text: str) -> None:
         stream.flush()
     else:  # past the stream, whose lock a blocked writer would still hold at exit
         os.write(stream.fileno(), text.encode(stream.encoding, "backslashreplace"))
+
+
+def background_process(command: Sequence[str]) -> "subprocess.Popen[bytes]":
+    """With its output piped to us, no window, and out of reach of the terminal's Ctrl+C."""
+    quiet = subprocess.DEVNULL
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW
+        return subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, creationflags=flags)
+    else:
+        return subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, start_new_session=True)

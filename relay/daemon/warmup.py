@@ -8,7 +8,8 @@ from relay.core.channels import BONES, POSE, POSE_WIDTH, SHAPE_SLICE, ChannelTab
 from relay.core.skeleton import rest_positions
 from relay.core.track import respace_burst
 from relay.daemon.avatar import Avatar
-from relay.profile.schema import OutputSettings, Profile
+from relay.gaze.company import Levels
+from relay.profile.schema import InputSettings, OutputSettings, Profile
 from relay.protocols import arkit
 from relay.protocols.vmc_out import VmcEncoder
 
@@ -18,14 +19,29 @@ _LOST = range(25, 45)
 
 def warm_up(profile: Profile) -> None:
     """Plays a short loss through a scratch copy of the avatar, with two VMC inputs standing in for any."""
-    source = replace(profile.inputs[0], protocol="vmc") if profile.inputs else None
-    outputs = OutputSettings(delay=0.0), OutputSettings(delay=0.6)
     natural = replace(profile.repair.natural, idle_after=0.1)
     repair = replace(profile.repair, repeat_frames=2, silence=0.1, tangent_frames=10, natural=natural)
-    avatar = Avatar(replace(profile, inputs=(source, source) if source else (), outputs=outputs, repair=repair))
+    outputs = OutputSettings(delay=0.0), OutputSettings(delay=0.6)
+    profile = replace(profile, inputs=(InputSettings(),) * 2, outputs=outputs, repair=repair)
+    # Any method can be switched to on air, and `conventional` and `none` use no kernels of their own.
+    for method in ("natural", "hermite"):
+        _play(replace(profile, repair=replace(repair, method=method)))
+    respace_burst(np.zeros(2), 2, 1.0)
+    angles = (0.0, 0.0, 0.0)
+    arkit.store_pose(empty_frame(), angles, angles, angles, angles)
+    arkit.raw_pose(empty_frame())
+    Levels().between(0.0, 1.0)
+
+
+def _play(profile: Profile) -> None:
+    avatar = Avatar(profile)
     encoder = VmcEncoder(ChannelTable(), rest_positions())
     values = empty_frame()
-    for index in range(_FRAMES + 40):
+    if avatar.timeline.voice:
+        from relay.lips.analyser import Analyser
+
+        avatar.timeline.voice.hear(0.1, Analyser(16000).push(np.zeros(1600, dtype=np.float32)))
+    for index in range(_FRAMES + 20):
         now = index / 60
         if index not in _LOST:
             values[SHAPE_SLICE] = 0.5 + 0.3 * np.sin(3 * now)
@@ -35,6 +51,5 @@ def warm_up(profile: Profile) -> None:
             avatar.receive(feed, encoder.encode(values, now)[0], now)
         for output in avatar.due_outputs(now):
             output.emit(now)
-    respace_burst(np.zeros(2), 2, 1.0)
-    angles = (0.0, 0.0, 0.0)
-    arkit.store_pose(values, angles, angles, angles, angles)
+        if index == _FRAMES:
+            avatar.configure(profile, None, now)

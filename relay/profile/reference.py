@@ -12,7 +12,7 @@ from relay.profile.schema import VERSION, Profile
 
 _HEADER = """\
 # Every setting, at its default. A profile needs only `version` and what it changes.
-# Lines that start with #> show one entry of a list or table, also at its defaults.
+# Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
 # Generated from the schema by `relay init --reference`.
 """
 
@@ -40,9 +40,10 @@ def _section(section: Any, top: bool = False) -> Iterator[str]:
             yield from ("  " + line for line in _section(field.type))
             continue
         default = field.default_factory() if field.default_factory is not MISSING else field.default
-        value = VERSION if default is MISSING and top else None if default is MISSING else plain_data(default)
+        value = plain_data(default) if default is not MISSING else VERSION if top else "NAME"
         yield f"{field.name}: {value if isinstance(value, str) else json.dumps(value)}"
         entry = next((kind for kind in typing.get_args(field.type) if is_dataclass(kind)), None)
         if entry:
-            yield "#>   -" if typing.get_origin(field.type) is tuple else "#>   NAME:"
+            origin = typing.get_origin(field.type)
+            yield from ["#>   -"] if origin is tuple else ["#>   NAME:"] if origin is dict else []
             yield from ("#>     " + line for line in _section(entry))

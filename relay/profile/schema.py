@@ -5,12 +5,16 @@ from pathlib import Path
 from typing import Literal
 
 from relay.core.settings import Address, setting
+from relay.core.voice_settings import VoiceSettings
+from relay.gaze.settings import GazeSettings
+from relay.lips.settings import LipsSettings
 from relay.protocols import TCP_LISTEN, TRACKERS
 from relay.repair.settings import RepairSettings
 from relay.shaping.settings import NeutralSettings, ShapeSettings, SmoothingSettings
 
 VERSION = 1
 MAX_DELAY = 10.0
+CONTROL = Address("127.0.0.1", 39545)
 VMC_RECEIVER = Address("127.0.0.1", 39539)
 
 
@@ -34,16 +38,33 @@ class InputSettings:
 
 @dataclass(frozen=True)
 class OutputSettings:
-    protocol: Literal["vmc"] = setting("vmc", "What the renderer speaks.")
+    protocol: Literal["vmc", "unity"] = setting("vmc", "What the renderer speaks. `unity` is our own plugin.")
     to: Address = setting(VMC_RECEIVER, "HOST:PORT of the renderer.")
     delay: float = setting(3.0, "Seconds behind the performer. Longer fills gaps better.", 0, MAX_DELAY)
     shape_case: Literal["camel", "pascal"] = setting(
         "camel", "A phone's shapes as eyeBlinkLeft (Warudo) or EyeBlinkLeft (VSeeFace, VMagicMirror)."
     )
+    gaze: Literal["pose", "set_eye", "command", "none"] = setting(
+        "pose", "How gaze is sent: as head and eyes; as the head and VMC's /Set/Eye; or only as a target."
+    )
     pass_file_messages: bool = setting(False, "Pass on VMC messages that make a renderer load a file.")
 
     def address(self) -> Address:
         return Address(self.to.host or VMC_RECEIVER.host, self.to.port or VMC_RECEIVER.port)
+
+
+@dataclass(frozen=True)
+class ControlSettings:
+    listen: Address = setting(CONTROL, "HOST:PORT to receive on.")
+    allow: tuple[str, ...] = setting((), "Addresses or networks that may send here. Empty allows all.")
+
+    def address(self) -> Address:
+        return Address(self.listen.host or CONTROL.host, self.listen.port or CONTROL.port)
+
+    @property
+    def takes_actions(self) -> bool:
+        """A port that is open to anyone carries voices, but gives no control of the avatar."""
+        return bool(self.allow) or self.address().host.startswith(("127.", "localhost"))
 
 
 @dataclass(frozen=True)
@@ -64,6 +85,14 @@ class Profile:
     mirror: bool = setting(False, "Move as a mirror would: your left wink closes the avatar's right eye.")
     avatar: AvatarSettings = setting(AvatarSettings, "What the avatar can show.")
     repair: RepairSettings = setting(RepairSettings, "Loss detection and gap filling.")
+    voice: VoiceSettings = setting(VoiceSettings, "Your own voice, for the mouth and for other avatars' gaze.")
+    lips: LipsSettings = setting(LipsSettings, "How that voice moves the mouth.")
+    gaze: GazeSettings = setting(GazeSettings, "Looking at whoever speaks.")
+    control: tuple[ControlSettings, ...] = setting((), "Ports for OSC messages. `voice.osc` alone opens the default.")
     smoothing: SmoothingSettings = setting(SmoothingSettings, "Jitter filter.")
     neutral: NeutralSettings = setting(NeutralSettings, "Your resting face. `relay calibrate neutral` writes this.")
     shapes: dict[str, ShapeSettings] = setting(dict, "Tuning for single expressions, by name.")
+
+    def control_ports(self) -> tuple[ControlSettings, ...]:
+        by_osc = self.voice.osc or any(person.voice.osc for person in self.gaze.participants)
+        return self.control or ((ControlSettings(),) if by_osc else ())

@@ -10,6 +10,7 @@ from relay.protocols import TRACKERS
 class Renderer(NamedTuple):
     advice: str
     shape_case: str = "camel"
+    protocol: str = "vmc"
 
 
 RENDERERS = {
@@ -18,6 +19,7 @@ RENDERERS = {
     "vmagicmirror": Renderer("In VMagicMirror, add a VMC Protocol source on this port.", "pascal"),
     "warudo": Renderer("In Warudo, add a VMC Receiver asset on this port."),
     "vnyan": Renderer("In VNyan, turn on a VMC tracker on this port."),
+    "unity": Renderer("Add Relay Avatar to the avatar in Unity, with this port.", protocol="unity"),
     "evmc4u": Renderer("Set the port of EVMC4U's ExternalReceiver to this one."),
 }
 
@@ -46,7 +48,7 @@ def starter_profile(tracker: str, renderer: str, name: str = "main", phone: str 
     lines += [
         "outputs:",
         f"  # {target.advice}",
-        "  - protocol: vmc",
+        f"  - protocol: {target.protocol}",
         "    to: 127.0.0.1:39539",
         "    delay: 3.0  # Seconds. Delay your voice and game by as much in OBS.",
         *([f"    shape_case: {target.shape_case}"] if target.shape_case != "camel" else []),

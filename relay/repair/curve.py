@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relay.core.hermite import segment
 from relay.core.kernel import F64, Ints, kernel
-from relay.repair.hermite import segment
 from relay.repair.kinds import AWAY, EYE, LOOK
 
 _TIME, _VALUE, _SLOPE = range(3)

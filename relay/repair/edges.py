@@ -6,12 +6,12 @@ from relay.core.kernel import F64, Ints, kernel
 from relay.repair.kinds import HEAD, HEADING, LIMB, PLACE, POSITION, SHAPE
 
 MOST_BEFORE, MOST_AFTER = 3, 6  # frames; a recovery takes longer to settle
-CONTEXT = 40  # frames that show how rough this stream normally is
+CONTEXT = 90  # frames that show how rough this stream normally is
 
 # The smallest jolt in one frame that can be a fault, by kind. Eyes jump by nature and are not judged.
 _SMALLEST_FAULT = np.full(HEADING + 1, np.inf)
-_SMALLEST_FAULT[[SHAPE, HEAD, POSITION, LIMB, PLACE, HEADING]] = 0.12, 2.0, 0.01, 8.0, 0.03, 8.0
-_TIMES_USUAL = 2.5
+_SMALLEST_FAULT[[SHAPE, HEAD, POSITION, LIMB, PLACE, HEADING]] = 0.15, 2.0, 0.01, 8.0, 0.03, 8.0
+_TIMES_USUAL = 3.0
 
 
 @kernel
@@ -34,7 +34,10 @@ def rough_frames(times: F64, points: F64, kinds: Ints, most: int) -> int:
     for row in range(most, len(jolts)):
         usual = max(usual, min(largest, jolts[row]))
         largest = max(largest, jolts[row])
-    for row in range(min(most, len(jolts)) - 1, -1, -1):
-        if jolts[row] > max(1.0, _TIMES_USUAL * usual):
-            return row + 1
+    limit = max(1.0, _TIMES_USUAL * usual)
+    # A sudden movement a few frames off, with calm frames between it and the gap, is the performer's own.
+    if len(jolts) and max(jolts[0], jolts[min(1, len(jolts) - 1)]) > limit / 2:
+        for row in range(min(most, len(jolts)) - 1, -1, -1):
+            if jolts[row] > limit:
+                return row + 1
     return 0

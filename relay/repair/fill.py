@@ -1,12 +1,14 @@
 """What every fill method is given, and the simplest of them."""
 
+import math
+
 import numpy as np
 
 from relay.core.channels import ChannelTable, Group
+from relay.core.hermite import tangent
 from relay.core.kernel import F32, F64, Ints
 from relay.repair.chart import Chart
 from relay.repair.gaps import NO_ROW, Gap, GapFinder
-from relay.repair.hermite import tangent
 from relay.repair.settings import RepairSettings
 
 
@@ -18,6 +20,7 @@ class Fill:
     def __init__(self, group: Group, view: GapFinder, table: ChannelTable, settings: RepairSettings) -> None:
         self.group, self.view, self.table, self.settings = group, view, table, settings
         self.active = False
+        self.end = math.inf  # when the fill under way will be over, if that is known
         self.away = 0.0  # 0..1: how far into a long absence
 
     def apply(self, values: F32, delay: float) -> bool:
@@ -27,6 +30,7 @@ class Fill:
         if gap is None or (gap.last != NO_ROW and view.time_of(gap.last) >= view.time):
             self.active = False
         else:
+            self.end = math.inf if gap.next == NO_ROW else view.time_of(gap.next)
             self.draw(gap, values, delay)
             self.active = True
         return self.active

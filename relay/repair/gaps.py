@@ -15,6 +15,7 @@ from relay.core.track import ABSENT, KEPT, LOST, SAME, Track, row_at
 NO_ROW = -1
 _GROUPS = len(Group)
 _SLOW_SENDER_PERIODS = 3.5  # a slow sender may drop two frames in a row before that is a loss
+_SKIP = 0.5  # s: a cursor that leaps this far, as after sleep, has no past to stay continuous with
 _ROUNDING = 5e-4  # s; files store time to a millisecond or so
 
 
@@ -122,7 +123,7 @@ class GapFinder:
     def move_to(self, time: float, horizon: float, notice: float) -> int:
         """Returns a bit for each group with a gap since the last moment, or within `notice` seconds."""
         track = self.track
-        self.previous = self.time if self.row != NO_ROW else time
+        self.previous = self.time if self.row != NO_ROW and time - self.time < _SKIP else time
         self.time, self.horizon = time, horizon
         self.row, groups = _troubled_groups(
             track.times, track.marks, track.count, time, self.previous, time + notice, horizon, self.silence,

@@ -6,9 +6,9 @@ import random
 import numpy as np
 
 from relay.core.channels import EXPRESSION_START, POSE, SLOT, Group
+from relay.core.hermite import smoothstep
 from relay.core.kernel import F64, Ints
 from relay.repair.chart import Chart
-from relay.repair.hermite import smoothstep
 from relay.repair.kinds import BLINK
 
 _BREATH = 4.2  # s

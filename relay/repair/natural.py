@@ -47,7 +47,7 @@ class NaturalFill(Fill):
         if self.active and not self._carry_on():
             self.active, self.away = False, 0.0
         if not self.active:
-            since = max(view.previous, self._end if self._fills else -math.inf)
+            since = max(view.previous, self.end if self._fills else -math.inf)
             gap = view.gap(self.group, min(since, view.time), view.time + self.notice)
             self.active = gap is not None and gap.last != NO_ROW and self._begin(gap)
             if not self.active:
@@ -77,7 +77,7 @@ class NaturalFill(Fill):
             # The loss was found too late, and the avatar is already standing still.
             start, velocity = max(view.previous, view.time - period), np.zeros_like(velocity)
         self._fills += 1
-        self._began, self._end, self._certain = start, math.inf, False
+        self._began, self.end, self._certain = start, math.inf, False
         self._lost_since = view.time_of(gap.last)
         self._sighted: tuple[float, float] | None = None  # a recovery's first frame, and the earliest end
         self._shut_at_start = self._held_shut(rows)
@@ -95,16 +95,16 @@ class NaturalFill(Fill):
         if not self._certain:
             recovery = self._recovery(in_time=False)
             if recovery is None:
-                changed = self._end < math.inf
+                changed = self.end < math.inf
             elif recovery.in_view and recovery.time <= view.time + _INSTANT:
-                self._end = recovery.time
+                self.end = recovery.time
                 return False
             else:  # a distant recovery can wait until all is known about it
                 changed = recovery.certain or recovery.time - view.time < self.settings.natural.catch_up + _INSTANT
             if changed:
                 start = max(view.previous, self._began)
                 self._plan(Edge(start, *self._curve.at(start)), recovery)
-        return not (self._certain and view.time >= self._end - _INSTANT)
+        return not (self._certain and view.time >= self.end - _INSTANT)
 
     def _recovery(self, in_time: bool) -> _Recovery | None:
         """Where the fill can end. `in_time` says that the gap was in view, whole, before it was reached."""
@@ -145,8 +145,8 @@ class NaturalFill(Fill):
         """Edges and paths here have one more channel than the chart: how far away the performer is."""
         away_after, habits, age = self.settings.natural.idle_after, self._habits, near.time - self._began
         far = self._landing(recovery, near) if recovery else None
-        self._end, self._certain = (far.time, recovery.certain) if far and recovery else (math.inf, False)
-        times = paths.knot_times(self._end - near.time, away_after - age)
+        self.end, self._certain = (far.time, recovery.certain) if far and recovery else (math.inf, False)
+        times = paths.knot_times(self.end - near.time, away_after - age)
         if far and recovery and not (recovery.in_view and (recovery.certain or not age)):
             path = paths.direct(near, far, times)
         else:
@@ -154,7 +154,7 @@ class NaturalFill(Fill):
                 likely = habits.forecast(int(recovery.rows[0]), near.time + times)
             else:
                 likely = paths.coasting(_without_away(near), times, self._kinds, habits.mean)
-            away = paths.away_share(age + times, self._end - self._began, away_after)
+            away = paths.away_share(age + times, self.end - self._began, away_after)
             likely += np.outer(away, habits.returns) * (habits.rest - likely)
             path = paths.joined(near, far, times, np.column_stack([likely, away]))
         shut = self._shut_at_start & (self._held_shut(recovery.rows) if recovery else False)

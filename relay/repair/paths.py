@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
+from relay.core.hermite import smoothstep, smoothsteps
 from relay.core.kernel import F64, Flags, Ints
 from relay.repair.curve import Edge
-from relay.repair.hermite import smoothsteps
 from relay.repair.kinds import FADE, REACH, RETURN
 
 _NEAREST_KNOT, _WIDEST_STEP = 0.05, 0.3  # s
 _EASE = 1.5  # s to settle at rest, and to leave it
 _REJOIN = 1.0  # s over which a fill that is under way moves onto a new path
 _BLINK_SPEED, _BLINK_PEAK = 2.0, 0.95  # an eyelid this fast is blinking, and will get this far
+_BLINK_LENGTH = 0.17  # s
 _BLINK_OPENING = 0.05  # s, as a time constant
 _EYELID_DRIFT = 0.15  # an eyelid follows the gaze by about this much; more is a blink
 
@@ -81,4 +82,6 @@ def eyelids(near: Edge, far: Edge | None, times: F64, rest: F64, shut: Flags, fr
         blink = np.where(closing, np.maximum(position, _BLINK_PEAK) - level, height) - drift
         opening = np.maximum(since[:, None] - closing * _NEAREST_KNOT, 0)
         path += (1 - since / span)[:, None] * (drift + blink * np.exp(-opening / _BLINK_OPENING))
+    if far:  # a gap that is shorter than a blink hides only part of one
+        path += (1 - smoothstep(span / _BLINK_LENGTH - 1)) * (direct(near, far, times) - path)
     return path

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, WIDTH, Group
+from relay.core.hermite import spline
 from relay.core.kernel import F32, F64
 from relay.repair.chart import POSE_COORDINATES, Chart
 from relay.repair.fill import Fill
 from relay.repair.gaps import NO_ROW, Gap
-from relay.repair.hermite import spline
 
 _EULER_GROUPS = (Group.HEAD, Group.EYES)  # the paper's channels; limbs would meet gimbal lock
 _NO_ROTATION = np.zeros(WIDTH, dtype=np.float32)

@@ -1,5 +1,7 @@
 """The performer's resting face: measuring it, and taking it out of every frame."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from relay.core import rotations
@@ -42,8 +44,16 @@ def measure_neutral(frames: F32) -> NeutralSettings:
     return NeutralSettings(shapes, head, None if np.isnan(travel).any() else tuple(travel.tolist()))
 
 
+@dataclass
+class FirstPlace:
+    """Where a phone first saw the head: the centre, until a calibration says otherwise."""
+
+    position: F32 | None = None
+
+
 class Neutral:
-    def __init__(self, settings: NeutralSettings) -> None:
+    def __init__(self, settings: NeutralSettings, first: FirstPlace) -> None:
+        self._first = first
         self._slots = np.array([SLOT[name] for name in settings.shapes if name in SLOT], dtype=np.int64)
         self._rest = np.array([weight for name, weight in settings.shapes.items() if name in SLOT], np.float32)
         angles = settings.head_rotation
@@ -57,6 +67,6 @@ class Neutral:
             head = rotations.load(values, _HEAD.start)
             rotations.store(values, _HEAD.start, rotations.multiply(self._unturn, head))
         if values[_TRAVEL.start] == values[_TRAVEL.start]:
-            if self._centre is None:
-                self._centre = values[_TRAVEL].copy()
-            values[_TRAVEL] -= self._centre
+            if self._first.position is None:
+                self._first.position = values[_TRAVEL].copy()
+            values[_TRAVEL] -= self._first.position if self._centre is None else self._centre

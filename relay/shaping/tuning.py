@@ -8,7 +8,6 @@ import numpy as np
 
 from relay.core.channels import SHAPE_SLICE, ChannelTable
 from relay.core.kernel import F32, F64, kernel
-from relay.shaping.presets import derive_presets
 from relay.shaping.settings import ShapeSettings
 
 
@@ -23,7 +22,7 @@ def _tune(values: F32, rules: F64) -> None:
 
 
 class Tuning:
-    def __init__(self, shapes: Mapping[str, ShapeSettings], table: ChannelTable, presets: int | None = None) -> None:
+    def __init__(self, shapes: Mapping[str, ShapeSettings], table: ChannelTable) -> None:
         self.renames: dict[int, str] = {}
         rules = []
         for name, shape in shapes.items():
@@ -37,12 +36,12 @@ class Tuning:
                 rules.append((slot, shape.dead_zone, shape.curve, shape.gain, *span))
         self._shapes = np.array([rule for rule in rules if rule[0] < SHAPE_SLICE.stop], dtype=np.float64)
         self._others = np.array([rule for rule in rules if rule[0] >= SHAPE_SLICE.stop], dtype=np.float64)
-        self._presets = presets
 
-    def apply(self, values: F32) -> None:
+    def apply_to_shapes(self, values: F32) -> None:
         if len(self._shapes):
             _tune(values, self._shapes)
-        if self._presets:  # in between, so that they follow tuned shapes and can be tuned themselves
-            derive_presets(values, self._presets)
+
+    def apply_to_others(self, values: F32) -> None:
+        """Apart from the shapes, so that presets can follow tuned shapes and then be tuned themselves."""
         if len(self._others):
             _tune(values, self._others)

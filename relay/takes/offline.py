@@ -137,8 +137,10 @@ class Replay:
         while self.avatar.due <= end:
             for output in self.avatar.due_outputs(now := self.avatar.due):
                 time, _ = output.advance(now)
-                if output.cursor.started:
-                    yield time, output.cursor.values, output.cursor.filling
+                cursor = output.performance.cursor
+                cursor.read(time, self._delay)
+                if cursor.started:
+                    yield time, cursor.values, cursor.filling
 
 
 def repair_recording(recording: Recording, settings: RepairSettings, delay: float) -> Take:

@@ -6,7 +6,7 @@ from pathlib import Path
 from relay.core.channels import ChannelTable, Group
 from relay.core.kernel import F32
 from relay.core.skeleton import rest_positions
-from relay.daemon.output import travel_to_root
+from relay.daemon.performance import travel_to_root
 from relay.protocols import ifacialmocap, livelink, vtubestudio
 from relay.protocols.vmc_out import VmcEncoder
 from relay.repair.settings import RepairSettings

@@ -1,4 +1,4 @@
-"""The paper's two pieces of mathematics: the EWMA tangent and the cubic Hermite segment."""
+"""The EWMA tangent and the cubic Hermite segment, from which every smooth join here is made."""
 
 import math
 

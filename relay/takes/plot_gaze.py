@@ -1,0 +1,41 @@
+"""A timeline of who speaks and who looks at whom."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, font_manager
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from relay.core.kernel import Ints
+from relay.takes.levels import LevelTable
+
+_CAMERA_COLOUR = "#e4e4e4"
+_JAPANESE_FONTS = ("Yu Gothic", "Meiryo", "Hiragino Sans", "Noto Sans CJK JP", "IPAexGothic")
+
+
+def plot_gaze(table: LevelTable, targets: Ints, title: str) -> Figure:
+    warnings.filterwarnings("ignore", "Glyph .* missing")  # a name without a font is drawn as boxes
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    text: dict[str, Any] = {"family": ["DejaVu Sans", *(font for font in _JAPANESE_FONTS if font in installed)], "parse_math": False}
+    names, times = table.names, table.times
+    colours: list[Any] = [*(colormaps["tab10"](index % 10) for index in range(len(names))), _CAMERA_COLOUR]
+    figure = Figure(figsize=(11, 1.4 + 0.8 * len(names)), layout="constrained")
+    axes = figure.subplots()
+    for person in range(len(names)):
+        levels = np.nan_to_num(table.levels[:, person])
+        height = 0.5 * levels / max(levels.max(), 1e-9)
+        axes.fill_between(times, -person, -person + height, color=colours[person], linewidth=0, step="post")
+        starts = np.flatnonzero(np.diff(targets[:, person], prepend=-2))
+        spans = list(zip(times[starts], np.diff(times[starts], append=times[-1]), strict=True))
+        axes.broken_barh(spans, (-person - 0.28, 0.22), facecolors=[colours[t] for t in targets[starts, person]])
+    axes.set_yticks(-np.arange(len(names)), names, **text)
+    axes.set_xlabel("seconds (above each line, that person's level; below it, whom they look at)")
+    axes.margins(x=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    patches = [Patch(color=colour) for colour in colours]
+    legend = figure.legend(patches, [*names, "camera"], loc="outside lower center", ncols=8, frameon=False)
+    for label in (*legend.get_texts(), figure.suptitle(title)):
+        label.set(**text)
+    return figure
