@@ -1,0 +1,163 @@
+using System;
+using System.Collections.Generic;
+using System.Reflection;
+using NUnit.Framework;
+using UnityEngine;
+using VTuberRelay;
+using static Packets;
+
+/// <summary>The components, on stand-ins for Unity, fed over a real socket.</summary>
+[TestFixture]
+public class EngineTests
+{
+    GameObject _object;
+    RelayAvatar _avatar;
+    SkinnedMeshRenderer _mesh;
+    Dictionary<HumanBodyBones, Transform> _bones;
+
+    public static MethodInfo Method(Type type, string name) =>
+        type.GetMethod(name, BindingFlags.NonPublic | BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static);
+
+    public static void Call(object component, params string[] messages)
+    {
+        foreach (var message in messages) Method(component.GetType(), message).Invoke(component, null);
+    }
+
+    [SetUp]
+    public void Build()
+    {
+        foreach (var rig in new[] { "Vrm0", "Vrm1" })
+            Method(Type.GetType($"VTuberRelay.{rig}Rig, VTuberRelay.{rig}"), "Install").Invoke(null, null);
+        _object = new GameObject();
+        _object.transform.localRotation = Quaternion.Euler(0, 180, 0);
+        _bones = _object.AddComponent<Animator>().TestBones;
+        // Bones with axes of their own, as an FBX has.
+        AddBone(HumanBodyBones.Neck, _object.transform, Quaternion.Euler(90, 0, 40));
+        AddBone(HumanBodyBones.Head, _bones[HumanBodyBones.Neck], Quaternion.Euler(10, 70, 0));
+        AddBone(HumanBodyBones.LeftEye, _bones[HumanBodyBones.Head], Quaternion.Euler(0, 0, 90));
+        _mesh = _object.AddComponent<SkinnedMeshRenderer>();
+        _mesh.sharedMesh = new Mesh { TestShapes = new[] { "Face.JawOpen", "Fcl_MTH_A", "untouched" } };
+        _avatar = _object.AddComponent<RelayAvatar>();
+        _avatar.port = FreePort();
+        _avatar.interpolate = false;
+        Call(_avatar, "OnEnable");
+    }
+
+    [TearDown]
+    public void Close() => Call(_avatar, "OnDisable");
+
+    void AddBone(HumanBodyBones bone, Transform parent, Quaternion rotation)
+    {
+        _bones[bone] = new GameObject().transform;
+        _bones[bone].parent = parent;
+        _bones[bone].localRotation = rotation;
+    }
+
+    void Show(Tracking tracking, params byte[][] parts)
+    {
+        Send(_avatar.port, Frame(RelayReceiver.Now, (int)tracking, parts));
+        WaitFor(() => { Call(_avatar, "LateUpdate"); return _avatar.Tracking == tracking; });
+    }
+
+    /// <summary>Returns a function that gives the bone's yaw in the world, relative to now.</summary>
+    Func<float> YawOf(HumanBodyBones bone)
+    {
+        var ahead = Quaternion.Inverse(_bones[bone].rotation) * (_object.transform.rotation * Vector3.forward);
+        return () =>
+        {
+            var now = _bones[bone].rotation * ahead;
+            return Mathf.Atan2(-now.x, -now.z) * Mathf.Rad2Deg;
+        };
+    }
+
+    [Test]
+    public void APlainAvatarFollowsAndTheInspectorListsWhatItLacks()
+    {
+        var yaw = YawOf(HumanBodyBones.Head);
+        _mesh.SetBlendShapeWeight(2, 77);
+        Show(Tracking.Tracked, Weight("jawOpen", 0.5), Weight("A", 0.25), Weight("aa", 0.25), Weight("cheekPuff", 1),
+            Turn("root", 0, 5), Turn("Neck", 0, 10), Turn("Head", 0, 20), Turn("Tail", 0, 0), Turn("12345", 0, 0));
+        Assert.AreEqual(new[] { 50f, 25f, 77f }, new[] { _mesh.GetBlendShapeWeight(0), _mesh.GetBlendShapeWeight(1), _mesh.GetBlendShapeWeight(2) });
+        Assert.AreEqual(35, yaw(), 0.01);
+        Assert.AreEqual(0, _bones[HumanBodyBones.Head].position.y, "positions are off by default");
+
+        var editor = (UnityEditor.Editor)Activator.CreateInstance(Type.GetType("VTuberRelay.RelayAvatarEditor, VTuberRelay.Editor"));
+        editor.target = _avatar;
+        editor.OnInspectorGUI();
+        StringAssert.IsMatch("Connected: Tracked, 60 fps.*no shape for cheekPuff\\.", UnityEditor.EditorGUILayout.TestText);
+    }
+
+    [Test]
+    public void Vrm0ClipsWinOverMeshShapes()
+    {
+        var proxy = _object.AddComponent<VRM.VRMBlendShapeProxy>();
+        proxy.BlendShapeAvatar = new VRM.BlendShapeAvatar { Clips = { new VRM.BlendShapeClip { BlendShapeName = "A" }, null } };
+        Show(Tracking.Tracked, Weight("aa", 0.5), Weight("A", 0.25), Weight("jawOpen", 1));
+        Assert.AreEqual(0.5f, proxy.TestApplied["A"]);
+        Assert.AreEqual(new[] { 100f, 0f }, new[] { _mesh.GetBlendShapeWeight(0), _mesh.GetBlendShapeWeight(1) });
+    }
+
+    [Test]
+    public void Vrm1TakesOldNamesAndEyesThroughItsLookAt()
+    {
+        var runtime = _object.AddComponent<UniVRM10.Vrm10Instance>().Runtime;
+        var key = UniVRM10.ExpressionKey.CreateCustom("blinkLeft");
+        runtime.Expression.TestWeights[key] = 0;
+        Show(Tracking.Tracked, Weight("Blink_L", 1), Turn("LeftEye", 10, 20));
+        Assert.AreEqual(1f, runtime.Expression.TestWeights[key]);
+        Assert.AreEqual(20, runtime.LookAt.Yaw, 0.01);
+        Assert.AreEqual(-10, runtime.LookAt.Pitch, 0.01, "VRM's pitch is positive up");
+    }
+
+    [Test]
+    public void EventsFollowTheRelayAndItsSilence()
+    {
+        var events = "";
+        _avatar.trackingLost.AddListener(() => events += "lost ");
+        _avatar.trackingFilled.AddListener(() => events += "filled ");
+        _avatar.trackingRecovered.AddListener(() => events += "recovered ");
+        foreach (var state in new[] { Tracking.Tracked, Tracking.Lost, Tracking.Filled, Tracking.Tracked }) Show(state);
+        WaitFor(() => { Call(_avatar, "LateUpdate"); return _avatar.Tracking == Tracking.Lost; });
+        Assert.AreEqual("lost filled recovered lost ", events);
+    }
+
+    [TestCase("ゲスト", 20)]
+    [TestCase("unlisted", -15)]
+    public void GazeGoesToANamedTransformOrToThePoint(string name, double expected)
+    {
+        var yaw = YawOf(HumanBodyBones.LeftEye);
+        var guest = new GameObject().transform;
+        guest.localPosition = Quaternion.Euler(0, 200, 0) * Vector3.forward;
+        var gaze = _object.AddComponent<RelayGaze>();
+        gaze.participants.Add(new RelayGaze.Participant { name = "ゲスト", target = guest });
+        Call(gaze, "OnEnable");
+        var point = Quaternion.Euler(0, 165, 0) * Vector3.forward;
+        Show(Tracking.Tracked, Turn("Head", 0, 5), Message("/relay/v1/gaze", name, point.x, point.y, point.z, 1.0, 0.0, 0.0));
+        for (var frame = 0; frame < 6; frame++) Call(gaze, "LateUpdate");
+        Assert.AreEqual(expected, yaw(), 0.01);
+    }
+
+    [Test]
+    public void DisablingFreesThePortAndABusyOneIsExplained()
+    {
+        var second = new GameObject().AddComponent<RelayAvatar>();
+        second.port = _avatar.port;
+        Call(second, "OnEnable", "LateUpdate");
+        StringAssert.Contains("Another avatar", second.Problem);
+        Call(_avatar, "OnDisable");
+        Call(second, "OnEnable");
+        Assert.IsNull(second.Problem);
+        Call(second, "OnDisable");
+    }
+
+    [Test]
+    public void PosingAllocatesNothing()
+    {
+        Show(Tracking.Tracked, Weight("jawOpen", 0.5), Turn("root", 0, 5), Turn("Head", 0, 20), Turn("LeftEye", 0, 5));
+        var update = (Action)Delegate.CreateDelegate(typeof(Action), _avatar, Method(typeof(RelayAvatar), "LateUpdate"));
+        update();
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        for (var frame = 0; frame < 1000; frame++) update();
+        Assert.AreEqual(0, GC.GetAllocatedBytesForCurrentThread() - before);
+    }
+}
