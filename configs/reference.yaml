@@ -11,7 +11,8 @@ name: main
 # Trackers. Where two give a channel, the first wins.
 inputs: []
 #>   -
-#>     # What the tracker speaks. One of: vmc, ifacialmocap, facemotion3d, livelink, vtubestudio, meowface.
+#>     # What the tracker speaks. One of: vmc, ifacialmocap, facemotion3d, fmv3, livelink, vtubestudio,
+#>     # meowface, facecap, openseeface.
 #>     protocol: vmc
 #>     # HOST:PORT to receive on. If unset, the protocol's usual port.
 #>     listen: null
@@ -27,10 +28,11 @@ inputs: []
 # Renderers, each with its own delay.
 outputs: []
 #>   -
-#>     # What the renderer speaks. `unity` is our own plugin. One of: vmc, unity.
+#>     # What the renderer speaks. `unity` is our own plugin. One of: vmc, unity, ifacialmocap, livelink,
+#>     # vtubestudio.
 #>     protocol: vmc
-#>     # HOST:PORT of the renderer.
-#>     to: 127.0.0.1:39539
+#>     # HOST:PORT of the renderer. If unset, the protocol's usual port on this PC.
+#>     to: null
 #>     # Seconds behind the performer. Longer fills gaps better. Range: 0 to 10.
 #>     delay: 3.0
 #>     # A phone's shapes as eyeBlinkLeft (Warudo) or EyeBlinkLeft (VSeeFace, VMagicMirror). One of: camel,
@@ -102,6 +104,8 @@ voice:
   channel: null
   # Take visemes and levels from OSC messages to a `control:` port.
   osc: false
+  # An audio input in OBS, whose meter gives the level. It cannot drive lips.
+  obs: null
   # Seconds to add to the sound's time, if the mouth is early or late. Range: -1 to 1.
   offset: 0.0
 
@@ -182,6 +186,8 @@ gaze:
   #>       channel: null
   #>       # Take visemes and levels from OSC messages to a `control:` port.
   #>       osc: false
+  #>       # An audio input in OBS, whose meter gives the level. It cannot drive lips.
+  #>       obs: null
   #>       # Seconds to add to the sound's time, if the mouth is early or late. Range: -1 to 1.
   #>       offset: 0.0
   #>     # Above 1, they hold the gaze against interjections: for the host. Range: 0 to 10.
@@ -236,6 +242,38 @@ control: []
 #>     listen: 127.0.0.1:39545
 #>     # Addresses or networks that may send here. Empty allows all.
 #>     allow: []
+
+# Delaying the voice and the game along with the avatar.
+obs:
+  # HOST:PORT of OBS's WebSocket server.
+  address: 127.0.0.1:4455
+  # Its password. RELAY_OBS_PASSWORD in the environment is used if this is empty.
+  password: ""
+  # Audio inputs to delay with the avatar, by their names in OBS.
+  audio: []
+  # Video sources to delay with it, such as the game.
+  video: []
+
+# Buttons and knobs.
+midi:
+  # Part of the controller's name. Empty takes them all.
+  device: ""
+  # What each control does. The dashboard can learn these.
+  bindings: []
+  #>   -
+  #>     # The key or pad. Range: 0 to 127.
+  #>     note: null
+  #>     # Or the knob, fader or pedal. Range: 0 to 127.
+  #>     cc: null
+  #>     # If unset, any. Range: 1 to 16.
+  #>     channel: null
+  #>     # What it does. One of: hold, toggle, gain, gaze_weight, method, profile, recentre, bypass, away.
+  #>     action: hold
+  #>     # The expression, shape, method or profile that it acts on.
+  #>     target: ""
+
+# Other profiles that can be switched to on air. Read at the start.
+alternatives: []
 
 # Jitter filter.
 smoothing:

@@ -66,10 +66,7 @@ def formant_speakers(count: int, rate: int, random: np.random.Generator) -> list
         segments: list[Segment] = []
         time = 0.0
         while time < 4:
-            phone = (
-                str(random.choice([*"aiueo" * 3, "m", "m", "sil", "sil", "sil", "sil"])) if index % 4 or time else "a"
-            )
-            phone = str(random.choice(list("aiueo"))) if len(segments) == 1 else phone
+            phone = str(random.choice([*"aiueo" * 3, "m", "m", *["sil"] * 4 * bool(segments)]))
             length = random.uniform(0.06, 0.15) if phone == "m" else float(np.exp(random.uniform(-2.4, 0.5)))
             segments.append((time, time + length, phone))
             time += length

@@ -60,7 +60,7 @@ def _room_noise(count: int, random: np.random.Generator) -> F64:
 def _splice(utterances: list[Utterance], count: int, random: np.random.Generator) -> tuple[F64, list[Segment]]:
     """Short runs of phones in a random order, so that there are no words to learn by heart."""
     sound, segments = np.zeros(count), []
-    at = int(random.choice([0, random.integers(2 * SAMPLE_RATE)]))
+    at = int(random.choice([0, int(random.integers(2 * SAMPLE_RATE))]))
     while utterances and at < count:
         own = utterances[random.integers(len(utterances))]
         first = int(random.integers(len(own.segments)))
@@ -75,11 +75,13 @@ def _splice(utterances: list[Utterance], count: int, random: np.random.Generator
     return sound, segments
 
 
-def _microphone(bands: F32, random: np.random.Generator) -> F32:
+def _microphone(plain: F32, random: np.random.Generator) -> F32:
     """Another frequency response, and formants that move independently of each other."""
     place = np.linspace(0, 1, BANDS)
-    bent = np.clip(np.arange(BANDS) + sum(random.normal(0, 0.4) * np.sin(np.pi * n * place) for n in (2, 3, 4)), 0, BANDS - 1)
-    bands = bands @ np.maximum(1 - np.abs(np.arange(BANDS)[:, None] - bent), 0).astype(np.float32)
+    bent = np.clip(
+        np.arange(BANDS) + sum(random.normal(0, 0.4) * np.sin(np.pi * n * place) for n in (2, 3, 4)), 0, BANDS - 1
+    )
+    bands: F32 = plain @ np.maximum(1 - np.abs(np.arange(BANDS)[:, None] - bent), 0).astype(np.float32)
     bands += sum(random.normal(0, 4.5 / n**0.6) * np.cos(np.pi * n * place) for n in range(1, 9))
     bands -= random.exponential(5) * np.maximum(1 - 7 * place, 0)
     if random.random() < 0.15:  # a telephone's or a headset's bandwidth
@@ -96,7 +98,7 @@ def scene(utterances: list[Utterance], speaker: str, random: np.random.Generator
         pitch, tract = 1.0, random.uniform(0.96, 1.04)
     # Resampling changes pitch, formants and tempo together. The filters and the choice of frames undo two.
     frames = np.round(np.arange(_FRAMES) * tempo / pitch).astype(int)
-    count = (frames[-1] + 1) * SAMPLE_RATE // RATE
+    count = int(frames[-1] + 1) * SAMPLE_RATE // RATE
     sound, segments = _splice(utterances, round(count * pitch) + 20, random)
     sound = resample_poly(sound, 20, round(20 * pitch))[:count]
     if random.random() < 0.55:

@@ -1,9 +1,13 @@
 import os
+import tempfile
 from pathlib import Path
 
 # Numba checks no bounds unless told, and its cache does not know the difference, so tests keep their own.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".numba_cache"))
+# Logs, state and profiles must not land in the folders of whoever runs the tests.
+HOME = tempfile.TemporaryDirectory()
+os.environ.update({f"XDG_{name}_HOME": f"{HOME.name}/{name.lower()}" for name in ("CONFIG", "DATA", "STATE")})
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest

@@ -84,9 +84,17 @@ class Running:
         wait_for(lambda: text in self.output or self.process.poll() is not None, seconds)
         assert text in self.output, self.output
 
-    def status(self):
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{self.url}/api/status") as reply:
+    def ask(self, route, body=None, **headers):
+        data = None if body is None else json.dumps(body).encode()
+        request = urllib.request.Request(self.url + route, data, {"Content-Type": "application/json", **headers})
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
             return json.load(reply)
+
+    def status(self):
+        return self.ask("/api/status")
+
+    def problems(self):
+        return " ".join(self.status()["avatars"][0]["problems"])
 
     def stop(self):
         self.process.terminate()

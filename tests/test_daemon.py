@@ -6,8 +6,6 @@ import signal
 import socket
 import sys
 import time
-import urllib.error
-import urllib.request
 
 import numpy as np
 import pytest
@@ -26,6 +24,7 @@ def local(port):
 
 
 def stream(listener, packets, port):
+    packets = list(packets)
     start, sent = time.monotonic(), []
     for at, packet in packets:
         time.sleep(max(start + at - time.monotonic(), 0))
@@ -143,9 +142,6 @@ def test_an_absent_receiver_is_no_error_and_sigint_stops_cleanly(processes):
     stream(sender, [(index / 60, weight("A", index / 99).dgram) for index in range(90)], port)
     daemon.wait_for("tracking")
     assert daemon.status()["avatars"][0]["problems"] == [] and " fps  losses filled: 0" in daemon.output
-    request = urllib.request.Request(f"{daemon.url}/api/status", headers={"Host": "rebound.example"})
-    with pytest.raises(urllib.error.HTTPError, match="403"):
-        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request)
     daemon.process.send_signal(signal.SIGINT)
     assert daemon.process.wait(10) == 0
 

@@ -9,13 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pylivelinkface import FaceBlendShape, PyLiveLinkFace
+from scipy.spatial.transform import Rotation
 
 from relay.core.channels import SHAPES, SLOT, ChannelTable
 from relay.core.errors import PacketError
 from relay.protocols import TRACKERS, identify, ifacialmocap
 from relay.takes.sender import take_packets
 from relay.takes.synthetic import synthetic_take
-from tests.rig import Rig, bone, bundle, weight
+from tests.rig import Rig, bone, bundle, message, weight
 
 
 def live_link(shapes, angles):
@@ -38,6 +39,38 @@ LEFT_WINK = {
     "livelink": live_link({"eyeBlinkLeft": 1.0}, (30, -5, 0, -10, 0, 0, -12, 0, 0)),
     "vtubestudio": vts([{"k": "EyeBlinkRight", "v": 1}, {"k": "EyeBlinkLeft", "v": 0}]),
     "meowface": vts([{"k": "eyeBlinkRight", "v": 1}, {"k": "eyeBlink_L", "v": 0}], VNyanPos={"x": 1}),
+    "fmv3": b"FMV3"
+    + struct.pack(
+        "<BBHQIIIIHHI52i12f",
+        4,
+        1,
+        40,
+        9,
+        1,
+        1,
+        0,
+        256,
+        0,
+        1,
+        256,
+        *(100 * (name == "eyeBlinkRight") for name in sorted(SHAPES)),
+        5,
+        -30,
+        0,
+        0,
+        0,
+        -0.5,
+        0,
+        -12,
+        0,
+        0,
+        -10,
+        0,
+    ),
+    "facecap": bundle(
+        *(message("/W", 14, 1.0), message("/W", 13, 0.0), message("/ELR", 0.0, -10.0), message("/ERR", 0.0, -12.0)),
+        message("/HRQ", *Rotation.from_euler("YX", [30, 5], degrees=True).as_quat().tolist()),
+    ).dgram,
     "vmc": bundle(
         *(weight("eyeBlinkLeft", 1), weight("eyeBlinkRight", 0)),
         *(bone("Head", 5, -30), bone("LeftEye", 0, -12), bone("RightEye", 0, -10)),
@@ -118,6 +151,7 @@ def test_live_link_agrees_with_pylivelinkface_both_ways():
 @pytest.mark.parametrize("protocol", TRACKERS)
 def test_a_played_take_arrives_whole_with_its_losses(protocol):
     take = synthetic_take(4)
+    take.data[:, 52:55] -= take.data[0, 52:55]  # OpenSeeFace's head is relative to its first frame
     rig = Rig(protocol, repair={"method": "hermite"})
     frames = rig.play(take_packets(take, protocol))
     assert len(frames) == len(take.times) and rig.losses == 1
@@ -170,6 +204,6 @@ def test_damaged_packets_never_raise_or_send_nan(source, edits):
 
 
 def test_the_protocol_of_a_stray_packet_is_recognised():
-    for protocol in ("ifacialmocap", "livelink", "vtubestudio"):
+    for protocol in ("ifacialmocap", "livelink", "vtubestudio", "fmv3", "facecap"):
         assert identify(LEFT_WINK[protocol]) == protocol
     assert identify(LEFT_WINK["vmc"].dgram) == "vmc" and identify(b"noise") is None

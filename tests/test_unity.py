@@ -45,7 +45,9 @@ def built(tmp_path_factory):
 
 
 def test_nunit(built):
-    result = subprocess.run(["nunit-console", "-nologo", "Tests.exe"], cwd=built, capture_output=True, text=True, timeout=300)
+    result = subprocess.run(
+        ["nunit-console", "-nologo", "Tests.exe"], cwd=built, capture_output=True, text=True, timeout=300
+    )
     counts = re.search(r"Tests run: (\d+), Errors: 0, Failures: 0", result.stdout)
     assert result.returncode == 0 and counts and int(counts[1]) > 30, result.stdout + result.stderr
 
@@ -75,13 +77,21 @@ def test_the_real_daemon_reaches_the_real_receiver_across_a_filled_gap(built, pr
     expected = np.interp(times, take.times, repair_take(take).column("mouthSmileLeft"))
     inside = (times > 0.1) & (times < 3.9)
     assert shown[inside] == pytest.approx(expected[inside], abs=0.004) and np.ptp(shown[inside]) > 0.05
-    assert [state for state, next_one in zip(states, [*states[1:], ""], strict=True) if state != next_one][:3] == ["Tracked", "Filled", "Tracked"]
+    assert [state for state, next_one in zip(states, [*states[1:], ""], strict=True) if state != next_one][:3] == [
+        "Tracked",
+        "Filled",
+        "Tracked",
+    ]
     assert np.mean(np.diff(shown[inside]) != 0) > 0.9 and rows[-1][2] == "0"
 
 
 def test_visemes_and_level_come_back_from_unity(built, processes):
     control, client, peer = free_port(), processes.listener(), processes.listener()
-    settings = {"voice": {"osc": True}, "control": [{"listen": local(control)}], "gaze": {"share_level": [peer.address]}}
+    settings = {
+        "voice": {"osc": True},
+        "control": [{"listen": local(control)}],
+        "gaze": {"share_level": [peer.address]},
+    }
     processes.daemon(processes.profile(outputs=[{"to": client.address, "delay": 0}], **settings))
     processes.start("mono", built / "Tests.exe", free_port(), control)
     wait_for(lambda: client.packets and see(*client.packets[-1]).weights["mouthFunnel"] == 0.5)

@@ -1,6 +1,5 @@
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from relay.cli.common import between
 from relay.cli.session import announce, session
@@ -9,13 +8,14 @@ from relay.core.voice_settings import VoiceSettings
 from relay.daemon.calibrating import calibrate_neutral, calibrate_vowels
 from relay.daemon.prepare import prepare
 from relay.daemon.system import clock
+from relay.desk.folders import find_profile
 from relay.profile.load import load_profile
 from relay.profile.save import save_settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("what", choices=["neutral", "vowels"], help="the resting face, or the face for each vowel")
-    parser.add_argument("profile", type=Path, metavar="PROFILE")
+    parser.add_argument("profile", type=find_profile, metavar="PROFILE")
     parser.add_argument("--seconds", type=between(0.5, 10), default=2.0, help="how long to measure the resting face")
     parser.add_argument("--emphasised", action="store_true", help="measure the emphasised vowel matrix")
 

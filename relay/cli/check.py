@@ -1,16 +1,16 @@
 import argparse
-from pathlib import Path
 
 from relay.cli.session import require_a_source
 from relay.core.text import printable
 from relay.daemon.prepare import prepare
 from relay.daemon.wiring import check_wiring
+from relay.desk.folders import find_profile
 from relay.profile.load import load_profile
 from relay.protocols import TRACKERS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", nargs="+", type=Path, metavar="PROFILE")
+    parser.add_argument("profiles", nargs="+", type=find_profile, metavar="PROFILE")
 
 
 def run(options: argparse.Namespace) -> None:

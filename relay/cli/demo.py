@@ -1,24 +1,35 @@
 import argparse
 import socket
+import tempfile
 import threading
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import count
+from pathlib import Path
 
 from relay.cli.common import positive
 from relay.cli.session import add_dashboard_options, address, announce, session
 from relay.core.settings import Address
 from relay.daemon.console import Console
 from relay.daemon.player import play
-from relay.daemon.prepare import Prepared
-from relay.profile.schema import VERSION, VMC_RECEIVER, InputSettings, OutputSettings, Profile
+from relay.daemon.prepare import prepare_file
+from relay.profile.schema import VMC_RECEIVER
 from relay.takes.sender import Timed, take_packets
 from relay.takes.synthetic import LOOP, SCENARIOS, synthetic_take
 
 _DELAY = 3.0
+_PROFILE = """\
+version: 1
+name: synthetic
+inputs:
+  - {{protocol: ifacialmocap, listen: "{listen}"}}
+outputs:
+  - {{to: "{to}", delay: {delay}}}
+"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seconds", type=positive, default=LOOP + _DELAY, help="default: all four losses, once")
+    parser.add_argument("--seconds", type=positive, default=2 * LOOP + _DELAY, help="default: all four losses, twice")
     parser.add_argument("--to", type=address, default=VMC_RECEIVER, metavar="HOST:PORT", help="a VMC renderer")
     add_dashboard_options(parser)
 
@@ -27,11 +38,15 @@ def run(options: argparse.Namespace) -> None:
     with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         listen = Address(*probe.getsockname())
-    source, output = InputSettings("ifacialmocap", listen), OutputSettings(to=options.to, delay=_DELAY)
     packets = list(take_packets(synthetic_take(), "ifacialmocap"))
-    with session([Prepared(Profile(VERSION, "synthetic", (source,), (output,)))], options) as daemon:
+    with ExitStack() as stack:
+        # A real file, so that the dashboard's controls can be tried.
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "synthetic.yaml")
+        path.write_text(_PROFILE.format(listen=listen, to=options.to, delay=_DELAY), "utf-8")
+        daemon = stack.enter_context(session([prepare_file(path)], options))
         announce(daemon)
-        daemon.console.say(f"A synthetic performer is playing. A VMC renderer on {output.address()} will show it.")
+        where = "Open the dashboard to see it raw and repaired. " if daemon.dashboard_url else ""
+        daemon.console.say(f"A synthetic performer is playing. {where}A VMC renderer on {options.to} shows it too.")
         stop = threading.Event()
         performer = threading.Thread(target=play, args=(_narrated(packets, daemon.console), listen, stop))
         performer.start()

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import get_args
 
 from relay.cli.common import add_delay, refuse_overwriting, show_warnings
+from relay.desk.folders import find_profile
 from relay.gaze.settings import GazeSettings, Method
 from relay.profile.load import load_profile
 from relay.takes.levels import gaze_targets, read_levels, write_targets
@@ -15,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", type=str.lower, choices=get_args(Method), help="default natural")
     add_delay(parser)
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw a timeline")
-    parser.add_argument("--profile", type=Path, help="take the `gaze:` settings from this profile")
+    parser.add_argument("--profile", type=find_profile, help="take the `gaze:` settings from this profile")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -2,7 +2,8 @@ import argparse
 from pathlib import Path
 
 from relay.core.errors import RelayError
-from relay.core.files import replacing
+from relay.core.files import make_folder, replacing
+from relay.desk.folders import profiles_folder
 from relay.profile.document import Document
 from relay.profile.load import read_profile
 from relay.profile.reference import reference_profile
@@ -11,7 +12,7 @@ from relay.protocols import TRACKERS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="PROFILE", help="default NAME.yaml")
+    parser.add_argument("-o", "--output", type=Path, metavar="PROFILE", help="default: NAME.yaml in the usual folder")
     parser.add_argument("--tracker", type=str.lower, choices=TRACKERS, default="vmc")
     parser.add_argument("--renderer", type=str.lower, choices=RENDERERS, default="vmc")
     parser.add_argument("--name", default="main", help="the avatar's name")
@@ -23,13 +24,16 @@ def run(options: argparse.Namespace) -> None:
     if options.reference:
         print(reference_profile(), end="")
         return
-    path = options.output or Path(f"{options.name}.yaml")
+    path = options.output or profiles_folder() / f"{options.name}.yaml"
     if path.exists():
         raise RelayError(f"{path} already exists. Choose another name with -o, or delete it first.")
     if options.phone and not TRACKERS[options.tracker].phone_port:
         raise RelayError(f"{TRACKERS[options.tracker].title} takes no requests. Leave out --phone.")
     source = starter_profile(options.tracker, options.renderer, options.name, options.phone)
     read_profile(Document(path, "profile", source))
+    make_folder(path.parent)
     with replacing(path) as file:
         file.write(source.encode())
-    print(f"Wrote {path}. Its comments say what to set in each program. Then: relay run {path}")
+    print(
+        f"Wrote {path}. Its comments say what to set in each program. Then: relay run {options.output or options.name}"
+    )

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from relay.cli.common import add_delay, refuse_overwriting
 from relay.core.errors import RelayError
+from relay.desk.folders import find_profile
 from relay.lips.settings import LipsSettings
 from relay.profile.load import load_profile
 from relay.takes.audio import AudioFile
@@ -14,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv")
     add_delay(parser)
-    parser.add_argument("--profile", type=Path, help="take the `lips:` settings from this profile")
+    parser.add_argument("--profile", type=find_profile, help="take the `lips:` settings from this profile")
 
 
 def run(options: argparse.Namespace) -> None:

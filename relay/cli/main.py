@@ -21,6 +21,9 @@ _COMMANDS = {
     "repair": "fill the gaps in a take",
     "lipsync": "turn an audio file into a take of mouth shapes",
     "gaze": "work out who looks at whom from a table of voice levels",
+    "doctor": "check ports, packets, audio, MIDI and OBS, with a remedy for each",
+    "tray": "show the state in the system tray",
+    "service": "start relay at login",
     "calibrate": "measure the performer and save the result in a profile",
 }
 

@@ -6,11 +6,12 @@ from relay.cli.common import positive
 from relay.cli.session import add_dashboard_options, announce, session
 from relay.core.errors import RelayError
 from relay.daemon.prepare import prepare_file
+from relay.desk.folders import find_profile
 from relay.takes.recording import Recorder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profile", type=Path, metavar="PROFILE")
+    parser.add_argument("profile", type=find_profile, metavar="PROFILE")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="TAKE", help="such as take.relay")
     parser.add_argument("--seconds", type=positive, default=math.inf, help="default: until Ctrl+C")
     add_dashboard_options(parser)

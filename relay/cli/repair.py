@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from relay.cli.common import add_delay, add_fps, refuse_overwriting, show_warnings
+from relay.desk.folders import find_profile
 from relay.profile.load import load_profile
 from relay.profile.schema import MAX_DELAY
 from relay.repair.settings import Method
@@ -21,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", type=str.lower, choices=get_args(Method), help="default natural")
     add_delay(parser)
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw the longest gaps")
-    parser.add_argument("--profile", type=Path, help="take the `repair:` settings from this profile")
+    parser.add_argument("--profile", type=find_profile, help="take the `repair:` settings from this profile")
     add_fps(parser)
 
 

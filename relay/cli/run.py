@@ -1,12 +1,12 @@
 import argparse
-from pathlib import Path
 
 from relay.cli.session import add_dashboard_options, announce, require_a_source, session
 from relay.daemon.prepare import prepare_file
+from relay.desk.folders import find_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", nargs="+", type=Path, metavar="PROFILE")
+    parser.add_argument("profiles", nargs="+", type=find_profile, metavar="PROFILE")
     add_dashboard_options(parser)
 
 

@@ -8,15 +8,18 @@ from contextlib import ExitStack, contextmanager
 from relay.cli.common import on_stop_signal
 from relay.core.errors import RelayError
 from relay.core.settings import Address
+from relay.daemon import system
 from relay.daemon.console import Console
 from relay.daemon.loop import Daemon
 from relay.daemon.prepare import Prepared
+from relay.daemon.reloading import Reloader
+from relay.desk.folders import log_file
 from relay.lips.visemes import vowel_shapes
 from relay.profile.document import parse_address
 from relay.profile.save import save_settings
 from relay.profile.schema import Profile
 
-_DASHBOARD = Address("127.0.0.1", 39580)
+DASHBOARD = Address("127.0.0.1", 39580)
 
 
 def address(spelling: str) -> Address:
@@ -25,7 +28,7 @@ def address(spelling: str) -> Address:
 
 def add_dashboard_options(parser: argparse.ArgumentParser) -> None:
     choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--dashboard", type=address, metavar="HOST:PORT", help=f"default {_DASHBOARD}")
+    choice.add_argument("--dashboard", type=address, metavar="HOST:PORT", help=f"default {DASHBOARD}")
     choice.add_argument("--no-dashboard", action="store_true", help="serve nothing over HTTP")
 
 
@@ -36,9 +39,9 @@ def require_a_source(profile: Profile) -> None:
 
 @contextmanager
 def session(profiles: Sequence[Prepared], options: argparse.Namespace | None = None) -> Iterator[Daemon]:
-    """With `options`, serves the dashboard that they ask for."""
+    """With `options`, follows edits of the profiles and serves the dashboard."""
     with ExitStack() as stack:
-        console = Console()
+        console = Console(log_file())
         stack.callback(console.close)
         stops: list[bool] = []
         on_stop_signal(lambda: stops.append(True))  # an exception would be unwelcome inside numba's compiler
@@ -51,8 +54,11 @@ def session(profiles: Sequence[Prepared], options: argparse.Namespace | None = N
         on_stop_signal(daemon.stop)
         if stops:
             daemon.stop()
-        if options and not options.no_dashboard:
-            _serve(daemon, options.dashboard, stack)
+        if options:
+            reloader = Reloader(daemon)
+            stack.callback(reloader.close)
+            if not options.no_dashboard:
+                _serve(daemon, reloader, options.dashboard, stack)
         yield daemon
         _save_what_was_learned(daemon)
 
@@ -64,16 +70,20 @@ def _save_what_was_learned(daemon: Daemon) -> None:
             save_settings(path, {("lips", "learned"): vowel_shapes(learner.vowels)})
 
 
-def _serve(daemon: Daemon, chosen: Address | None, stack: ExitStack) -> None:
+def dashboard_address(chosen: Address) -> Address:
+    return Address(chosen.host or DASHBOARD.host, chosen.port or DASHBOARD.port)
+
+
+def _serve(daemon: Daemon, reloader: Reloader, chosen: Address | None, stack: ExitStack) -> None:
     from relay.dashboard.server import Dashboard
 
-    wanted = Address(chosen.host or _DASHBOARD.host, chosen.port or _DASHBOARD.port) if chosen else _DASHBOARD
+    wanted = dashboard_address(chosen or DASHBOARD)
     try:
-        dashboard = Dashboard(wanted, daemon)
+        dashboard = Dashboard(wanted, daemon, reloader)
     except RelayError:
         if chosen:
             raise
-        dashboard = Dashboard(Address(wanted.host, 0), daemon)  # a second relay takes any free port
+        dashboard = Dashboard(Address(wanted.host, 0), daemon, reloader)  # a second relay takes any free port
     stack.callback(dashboard.close)
     daemon.dashboard_url = dashboard.url
 
@@ -87,4 +97,5 @@ def announce(daemon: Daemon) -> None:
         routes.append(f"{profile.name}: {sources or 'no tracker'} -> {targets or 'no output'}")
     daemon.console.say("ready  " + "; ".join(routes))
     if daemon.dashboard_url:
-        daemon.console.say(f"dashboard: {daemon.dashboard_url}")
+        daemon.console.say(f"dashboard: {daemon.dashboard_url}", secret="token" in daemon.dashboard_url)
+    system.notify_service_manager("READY=1")

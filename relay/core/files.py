@@ -33,6 +33,13 @@ def read_text(path: Path, limit: int, kind: str) -> str:
         raise RelayError(f"{path}, line {line}: not text in a known encoding. Save the {kind} as UTF-8.") from None
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RelayError(f"Cannot make the folder {path} ({error.strerror}).") from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Writes a file whole or not at all, so that a crash or a full disk leaves the old one."""

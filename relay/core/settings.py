@@ -18,3 +18,8 @@ def setting(default: Any, doc: str, low: float | None = None, high: float | None
     if default is not MISSING and isinstance(default, type):
         return field(default_factory=default, metadata=metadata)
     return field(default=default, metadata=metadata)
+
+
+def secret(doc: str) -> Any:
+    """A text setting that is never shown, logged or sent to the dashboard."""
+    return field(default="", repr=False, metadata={"doc": doc, "low": None, "high": None})

@@ -39,6 +39,10 @@ class Avatar:
     def feeds(self) -> list[Feed]:
         return self.timeline.feeds
 
+    @property
+    def has_faults(self) -> bool:
+        return any(output.performance.faults for output in self.outputs)
+
     def configure(self, profile: Profile, bone_positions: BonePositions, now: float) -> None:
         """Takes on a new profile mid-stream. What has been received is kept, and outputs fade across."""
         old = self.timeline

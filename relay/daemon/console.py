@@ -6,21 +6,25 @@ import queue
 import shutil
 import sys
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TextIO
 
 from relay.core.text import printable
 from relay.daemon import system
 
 _REPEAT_AFTER = 60.0  # s between warnings on one subject
+_LONGEST_LOG = 2**20  # bytes, after which one older log is kept
 _PLAIN_STATUS_EVERY = 1.0  # s, when the output is a file or a pipe
 
 
 class Console:
-    def __init__(self) -> None:
+    def __init__(self, log: Path | None = None) -> None:
+        self._log = log
         self._live = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and system.enable_escapes()
-        self._waiting: queue.Queue[tuple[TextIO, str] | None] = queue.Queue(200)
+        self._waiting: queue.Queue[tuple[TextIO, str, str] | None] = queue.Queue(200)
         self._status_lines = 0
         self._status_key: object = None
         self._status_time = -math.inf
@@ -29,14 +33,14 @@ class Console:
         self._writer = threading.Thread(target=self._write, name="console", daemon=True)
         self._writer.start()
 
-    def say(self, line: str) -> None:
-        self._put(sys.stdout, self._erase() + printable(line) + "\n")
+    def say(self, line: str, secret: bool = False) -> None:
+        self._put(sys.stdout, self._erase() + printable(line) + "\n", "" if secret else line)
 
     def warn(self, subject: object, line: str, now: float) -> None:
         if now - self._warned.get(subject, -math.inf) >= _REPEAT_AFTER:
-            self._warned[subject] = now
+            self._warned = {own: at for own, at in self._warned.items() if now - at < _REPEAT_AFTER} | {subject: now}
             self._put(sys.stdout, self._erase())
-            self._put(sys.stderr, printable(line) + "\n")
+            self._put(sys.stderr, printable(line) + "\n", line)
 
     def problems(self, current: Mapping[Any, str], now: float) -> None:
         """Tells of each problem once when it starts, however long it lasts."""
@@ -65,12 +69,23 @@ class Console:
         lines, self._status_lines = self._status_lines, 0
         return f"\x1b[{lines}F\x1b[J" if lines else ""
 
-    def _put(self, stream: TextIO, text: str) -> None:
+    def _put(self, stream: TextIO, text: str, logged: str = "") -> None:
         with suppress(queue.Full):
-            self._waiting.put_nowait((stream, text))
+            self._waiting.put_nowait((stream, text, logged))
 
     def _write(self) -> None:
         while item := self._waiting.get():
-            stream, text = item
+            stream, text, logged = item
+            if logged and self._log:
+                _append(self._log, logged)
             with suppress(OSError, ValueError):  # a closed terminal must not end the stream
                 system.write_text(stream, text)
+
+
+def _append(log: Path, line: str) -> None:
+    with suppress(OSError):  # nor must a full disk
+        log.parent.mkdir(parents=True, exist_ok=True)
+        if log.exists() and log.stat().st_size > _LONGEST_LOG:
+            log.replace(log.with_suffix(".old.log"))
+        with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
+            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {printable(line)}\n")

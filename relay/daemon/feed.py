@@ -27,6 +27,7 @@ class Feed:
         self.decoder = TRACKERS[settings.protocol].decoder(table)
         self.track = Track(keep=delay + HISTORY)
         self.detector = LossDetector(self.track, repair.repeat_frames, self.decoder.whole_frames)
+        self.away = False  # the performer asked for tracking to be ignored
         self.frames = 0
         self.bad_packets = 0
         self.last_problem = ""
@@ -69,7 +70,7 @@ class Feed:
         values, groups = frame.values, frame.groups
         if self.settings.mirror:
             values, groups = mirrored(values), mirrored_groups(groups)
-        self.detector.add(time, values, groups, frame.tracked)
+        self.detector.add(time, values, groups, frame.tracked and not self.away)
         self.track.last_arrival = frame.arrival
         self.frames += 1
 

@@ -62,6 +62,8 @@ def why_nothing_arrives(feed: Feed, receiver: Receiver) -> str:
     if settings.protocol == "vmc":
         elsewhere = " From another device, listen on 0.0.0.0." if address.host.startswith("127.") else ""
         return f"Turn on the tracker's VMC sender and set its port to {address.port}.{elsewhere}"
+    if settings.protocol == "openseeface":
+        return f"Start its tracker with --port {address.port}. It sends only while it sees a face."
     if address.host.startswith("127."):
         return f"A phone cannot reach {address.host}. Set `listen: 0.0.0.0:{address.port}`."
     if settings.phone:
@@ -85,8 +87,8 @@ def problems(live: LiveAvatar, now: float, started: float) -> dict[str, str]:
     for output in live.avatar.outputs:
         for stage, fault in output.performance.faults.items():
             found[stage] = f"the {stage} stage failed and is bypassed ({fault}). Saving the profile restarts it."
-    if live.send_problem:
-        found["send"], live.send_problem = (f"{live.send_problem}. Check the network and the output's `to:`.", "")
+    if live.notice:
+        found[live.notice], live.notice = live.notice, ""
     if live.recorder and live.recorder.problem:
         found["recording"] = live.recorder.problem
     return found

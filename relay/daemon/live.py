@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from relay.core.errors import RelayError
 from relay.core.settings import Address
@@ -17,13 +18,17 @@ from relay.profile.schema import CONTROL, InputSettings
 from relay.protocols import osc
 from relay.takes.recording import Recorder
 
+if TYPE_CHECKING:
+    from relay.desk.vtubestudio import VTubeStudioLink
+
 
 class LiveAvatar:
     def __init__(self, prepared: Prepared, readers: Readers, now: float) -> None:
         self.prepared = prepared
         self.avatar = Avatar(prepared.profile, prepared.bones, now)
         self.recorder: Recorder | None = None
-        self.send_problem = ""
+        self.notice = ""  # a passing problem, until it has been reported
+        self.studios: dict[Output, VTubeStudioLink] = {}
         self.receivers: list[Receiver] = []
         self.level_due = math.inf
         self._readers = readers
@@ -50,6 +55,8 @@ class LiveAvatar:
         for output in self.avatar.due_outputs(now):
             for datagram in output.emit(now):
                 self._send(datagram, self._destinations[output])
+            if output in self.studios:
+                self.studios[output].show(output.values)
 
     def share_level(self, now: float) -> None:
         """Undelayed: the other relay holds it back by its own delay."""
@@ -68,6 +75,8 @@ class LiveAvatar:
         self._destinations: dict[Output, Address] = {
             output: network.resolve(output.settings.address()) for output in self.avatar.outputs
         }
+        for receiver, feed in zip(self.receivers, self.avatar.feeds, strict=True):
+            receiver.decoder = feed.decoder
         peers = self.avatar.profile.gaze.share_level
         self._peers = [network.resolve(Address(host, port or CONTROL.port)) for host, port in peers]
         self.level_due = now if peers else math.inf
@@ -77,7 +86,7 @@ class LiveAvatar:
             with suppress(BlockingIOError, ConnectionError):
                 self._sender.sendto(datagram, to)
         except OSError as error:
-            self.send_problem = f"cannot send to {to}: {error.strerror}"
+            self.notice = f"cannot send to {to}: {error.strerror}. Check the network and the output's `to:`."
 
     def _open_inputs(self, inputs: tuple[InputSettings, ...]) -> None:
         kept = {receiver.settings: receiver for receiver in self.receivers}

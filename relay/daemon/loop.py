@@ -4,11 +4,14 @@ import gc
 import math
 import select
 import socket
+import sys
 import traceback
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from relay import __version__
 from relay.core.errors import RelayError
@@ -17,31 +20,38 @@ from relay.daemon.avatar import seat_together
 from relay.daemon.console import Console
 from relay.daemon.control import ControlPorts
 from relay.daemon.ears import Ears
+from relay.daemon.equipment import Equipment
 from relay.daemon.live import LiveAvatar
-from relay.daemon.prepare import Prepared
+from relay.daemon.operator import Operator
+from relay.daemon.prepare import Prepared, prepare_file
 from relay.daemon.receiver import Readers
 from relay.daemon.system import clock
 from relay.daemon.warmup import warm_up
 from relay.daemon.wiring import check_wiring
 
 _CHORES_EVERY = 0.25  # s
-
-
-def _drain(woken: socket.socket) -> None:
-    woken.recv(4096)
+_MOST_CALLS = 1000
+_ACTION = "/relay/v1/do/"
+_Result = TypeVar("_Result")
 
 
 class Daemon:
     def __init__(self, profiles: Sequence[Prepared], console: Console) -> None:
         check_wiring([own.profile for own in profiles])
-        for own in profiles:
+        choices = [[own, *map(prepare_file, own.profile.alternatives)] for own in profiles]
+        for own in (own for group in choices for own in group):
+            check_wiring([own.profile])
             warm_up(own.profile)
+        sys.setswitchinterval(0.0005)  # s that the loop can be kept waiting by another thread's Python
         gc.collect()
         gc.freeze()  # numba leaves so many objects that a full collection would cost several frames
         self.console = console
         self.dashboard_url = ""
         self.stopping = False
         self.avatars: list[LiveAvatar] = []
+        self.operators: list[Operator] = []
+        self.equipment = Equipment(self.call)
+        self._calls: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
         self.status: dict[str, Any] = {}  # replaced whole, so that other threads can read it
         self._readers: Readers = {}
         self._ears, self._control = Ears(), ControlPorts(self._readers)
@@ -49,13 +59,15 @@ class Daemon:
         with ExitStack() as opened:
             opened.callback(self._ears.close)
             opened.callback(self._control.close)
-            for own in profiles:
-                self.avatars.append(LiveAvatar(own, self._readers, self.started))
-                opened.callback(self.avatars[-1].close)
-            self._connect()
             woken, self._waker = map(opened.enter_context, socket.socketpair())
             self._waker.setblocking(False)
-            self._readers[woken] = _drain
+            self._readers[woken] = self._answer_calls
+            for group in choices:
+                self.avatars.append(LiveAvatar(group[0], self._readers, self.started))
+                self.operators.append(Operator(self.avatars[-1], group))
+                opened.callback(self.avatars[-1].close)
+            opened.callback(self.equipment.close)
+            self._connect()
             self._opened = opened.pop_all()
         self._report(self.started)
 
@@ -68,8 +80,35 @@ class Daemon:
     def stop(self) -> None:
         """Safe from a signal handler or another thread."""
         self.stopping = True
+        self._wake()
+
+    def call(self, function: Callable[[], _Result]) -> Future[_Result]:
+        """Has the loop run a quick function between frames. This is how other threads reach an avatar."""
+        future: Future[_Result] = Future()
+        if len(self._calls) < _MOST_CALLS:
+            self._calls.append((function, future))
+            self._wake()
+        else:
+            future.set_exception(RelayError("Too many requests at once."))
+        return future
+
+    def _wake(self) -> None:
         with suppress(OSError):
             self._waker.send(b"!")
+
+    def _answer_calls(self, woken: socket.socket) -> None:
+        woken.recv(4096)
+        for _ in range(len(self._calls)):
+            function, future = self._calls.popleft()
+            try:
+                future.set_result(function())
+            except Exception as error:
+                future.set_exception(error)
+        self._settle(clock())
+
+    def _settle(self, now: float) -> None:
+        for operator in self.operators:
+            operator.settle(now, self.reconfigure)
 
     def reconfigure(self, live: LiveAvatar, prepared: Prepared) -> None:
         """On a RelayError, everything is as it was."""
@@ -98,6 +137,7 @@ class Daemon:
                     if read := self._readers.get(ready):
                         self._guarded(read, ready)
                 self._guarded(self._ears.drain)
+                self._guarded(self.equipment.drain)
                 now = clock()
                 for live in self.avatars:
                     if live.avatar.due <= now and not self._guarded(live.send_due, now):
@@ -107,13 +147,26 @@ class Daemon:
 
     def _connect(self) -> None:
         avatars = [live.avatar for live in self.avatars]
-        ports = [(port, live) for live in self.avatars for port in live.avatar.profile.control_ports()]
-        self._control.connect([(port, partial(self._on_message, live)) for port, live in ports])
+        ports = [(port, own) for own in self.operators for port in own.live.avatar.profile.control_ports()]
+        self._control.connect([(port, partial(self._on_message, own)) for port, own in ports])
         seat_together(avatars)
         self._ears.connect(avatars)
+        self.equipment.connect(self.operators)
 
-    def _on_message(self, live: LiveAvatar, address: str, arguments: Sequence[object], now: float, _: bool) -> None:
-        live.avatar.hear(address, arguments, now)
+    def _on_message(self, own: Operator, address: str, arguments: Sequence[object], now: float, acts: bool) -> None:
+        if not address.startswith(_ACTION):
+            own.live.avatar.hear(address, arguments, now)
+            return
+        target = next((argument for argument in arguments if isinstance(argument, str)), "")
+        value = next((float(argument) for argument in arguments if isinstance(argument, int | float)), None)
+        try:
+            if not acts:
+                raise RelayError("a port that is open to other PCs takes actions only with an `allow:` list.")
+            own.act(address.removeprefix(_ACTION), target, value, now)
+        except RelayError as error:
+            own.live.avatar.ignored_messages += 1
+            self.console.warn((own, "action"), f"{own.live.avatar.profile.name}: {address[:60]}: {error}", now)
+        self._settle(now)
 
     def _guarded(self, action: Callable[..., None], *arguments: object) -> bool:
         """A fault of ours costs one frame, never the stream."""
@@ -130,7 +183,9 @@ class Daemon:
         for live in self.avatars:
             for receiver in live.receivers:
                 receiver.keep_stream_alive(now)
+        self._settle(now)
         self._report(now)
+        system.notify_service_manager("WATCHDOG=1")
         if show_status:
             sources = [(avatar["name"], source) for avatar in self.status["avatars"] for source in avatar["inputs"]]
             key = [(source["state"], source["losses_filled"], source["fps"] > 0) for _, source in sources]
@@ -139,9 +194,13 @@ class Daemon:
     def _report(self, now: float) -> None:
         avatars = []
         problems: dict[tuple[str, str], str] = {}
-        for live in self.avatars:
+        for operator in self.operators:
+            live = operator.live
             status, found = health.avatar_status(live, now), health.problems(live, now, self.started)
-            found |= {problem: problem for problem in self._ears.problems(live.avatar)}
+            others = operator.problem, *self._ears.problems(live.avatar), *self.equipment.problems(operator)
+            found |= {problem: problem for problem in others if problem}
+            status |= {"profiles": [own.profile.name for own in operator.profiles], "recording": bool(live.recorder)}
+            status |= {"away": operator.away, "bypass": operator.bypass}
             avatars.append({**status, "problems": list(found.values())})
             problems |= {(status["name"], subject): f"{status['name']}: {text}" for subject, text in found.items()}
         self.console.problems(problems, now)
@@ -149,5 +208,6 @@ class Daemon:
             "version": __version__,
             "uptime": round(now - self.started, 1),
             "bad_control_packets": self._control.bad_packets,
+            **self.equipment.status(),
             "avatars": avatars,
         }

@@ -5,6 +5,8 @@ import socket
 from contextlib import suppress
 from functools import lru_cache
 
+import ifaddr
+
 from relay.core.errors import RelayError
 from relay.core.settings import Address
 from relay.daemon import system
@@ -70,3 +72,22 @@ def reaches(destination: Address, listener: Address) -> bool:
         return False
     to, on = resolve(destination).host, resolve(listener).host
     return to == on or (on == "0.0.0.0" and is_local(to)) or (to, on) == ("0.0.0.0", "127.0.0.1")
+
+
+def is_listened_on(address: Address, tcp: bool) -> bool | None:
+    """Whether a program on this PC has the port; None for another PC. Nothing is sent to it."""
+    if not is_local(resolve(address).host):
+        return None
+    with socket.socket(type=socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM) as probe:
+        try:
+            probe.bind(resolve(address))
+        except OSError:
+            return True
+    return False
+
+
+def own_addresses() -> list[str]:
+    """This PC's addresses on its networks, to type into a phone: home networks first."""
+    found = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if isinstance(ip.ip, str)]
+    usable = (ip for ip in found if not ip.startswith(("127.", "169.254.")))
+    return sorted(usable, key=lambda ip: not ip.startswith("192.168."))

@@ -10,7 +10,7 @@ from relay.daemon.pacer import Pacer
 from relay.daemon.performance import Performance
 from relay.daemon.timeline import Timeline
 from relay.profile.schema import OutputSettings, Profile
-from relay.protocols import unity
+from relay.protocols import phone_out, unity
 from relay.protocols.vmc_out import VmcEncoder
 
 CROSSFADE = 0.5  # s
@@ -20,7 +20,7 @@ _FILE_MESSAGES = (b"/VMC/Ext/VRM\0", b"/VMC/Ext/Remote\0", b"/VMC/Ext/Config\0",
 class Output:
     def __init__(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32, now: float) -> None:
         self.frames = 0
-        self.values = empty_frame()  # the frame last shown
+        self.time, self.values = -math.inf, empty_frame()  # the frame last shown
         self.due = self._moment = math.inf
         self._origin = now  # of the time that receivers are told
         self._pacer = Pacer(timeline.feeds, profile.repair.silence, now)
@@ -39,6 +39,7 @@ class Output:
 
     def _take_on(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32) -> None:
         self.settings, self.delay = settings, settings.delay
+        self._name = profile.name
         self.performance = Performance(settings, profile, timeline)
         self._pacer.free_running = bool(timeline.voice or timeline.company)
         renames = self.performance.tuning.renames
@@ -55,11 +56,16 @@ class Output:
     def emit(self, now: float) -> list[bytes]:
         """The datagrams of the frame that is due."""
         time, messages = self.advance(now)
-        self.values = self.performance.render(time)
+        self.time, self.values = time, self.performance.render(time)
         if old := self._fading:
             share = smoothstep((now - self._fade_began) / CROSSFADE)
             blend_frames(old.render(time + self.delay - old.delay), self.values, share)
             self._fading = old if share < 1 else None
+        self.frames += 1
+        if self.settings.protocol == "vtubestudio":
+            return []  # its link takes `values`
+        if self.settings.protocol in ("ifacialmocap", "livelink"):
+            return [phone_out.encode(self.settings.protocol, self.values, time - self._origin, self.frames, self._name)]
         if messages and not self.settings.pass_file_messages:
             messages = [message for message in messages if not message.startswith(_FILE_MESSAGES)]
         gaze = self.performance.gaze
@@ -69,5 +75,4 @@ class Output:
             messages.append(unity.gaze(gaze.target, gaze.point, gaze.weight, gaze.motion.glance))
         if self.settings.protocol == "unity":
             messages.append(unity.frame(time - self._origin, self.performance.tracking()))
-        self.frames += 1
         return self._encoder.encode(self.values, time - self._origin, messages)

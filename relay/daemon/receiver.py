@@ -11,6 +11,7 @@ from relay.daemon import network
 from relay.daemon.system import clock
 from relay.profile.schema import InputSettings
 from relay.protocols import TRACKERS
+from relay.protocols.codec import Decoder
 from relay.protocols.ifacialmocap import StreamSplitter
 
 Readers = dict[socket.socket, Callable[[socket.socket], None]]
@@ -27,6 +28,7 @@ class Receiver:
         """Adds its sockets to `readers`. `deliver` says whether a packet was good."""
         self.settings = settings
         self.tracker = TRACKERS[settings.protocol]
+        self.decoder: Decoder | None = None  # for a protocol with a handshake
         self.refused = 0
         self.last_refused = ""
         self.last_bad_packet = b""
@@ -61,8 +63,12 @@ class Receiver:
             port = self.settings.addresses()[0].port
             for request in (self.tracker.tcp_request,) if self._tcp else self.tracker.requests(port):
                 self._ask(request)
+        for message in self.decoder.to_sender(now) if self.decoder else ():
+            self._ask(message)
 
     def close(self) -> None:
+        for message in self.decoder.farewell() if self.decoder else ():
+            self._ask(message)
         if self._phone and self._tcp:
             self._ask(self.tracker.tcp_stop)
         self._hang_up()

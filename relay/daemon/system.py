@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 # time.monotonic steps by 16 ms on Windows before Python 3.13.
@@ -59,11 +59,20 @@ def write_text(stream: TextIO, text: str) -> None:
         os.write(stream.fileno(), text.encode(stream.encoding, "backslashreplace"))
 
 
-def background_process(command: Sequence[str]) -> "subprocess.Popen[bytes]":
-    """With its output piped to us, no window, and out of reach of the terminal's Ctrl+C."""
-    quiet = subprocess.DEVNULL
+def background_process(command: Sequence[str], piped: bool = True) -> "subprocess.Popen[bytes]":
+    """With no window, and out of reach of the terminal's Ctrl+C."""
+    quiet, out = subprocess.DEVNULL, subprocess.PIPE if piped else subprocess.DEVNULL
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW
-        return subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, creationflags=flags)
+        return subprocess.Popen(command, stdin=quiet, stdout=out, stderr=quiet, creationflags=flags)
     else:
-        return subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, start_new_session=True)
+        return subprocess.Popen(command, stdin=quiet, stdout=out, stderr=quiet, start_new_session=True)
+
+
+def notify_service_manager(state: str) -> None:
+    """Tells systemd, if it started us, that we are ready or still alive."""
+    target = os.environ.get("NOTIFY_SOCKET")
+    if sys.platform == "linux" and target:
+        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link, suppress(OSError):
+            link.setblocking(False)
+            link.sendto(state.encode(), target.replace("@", "\0", 1) if target.startswith("@") else target)

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from relay.core.channels import BONES, POSE, POSE_WIDTH, SHAPE_SLICE, ChannelTable, empty_frame
+from relay.core.rotations import IDENTITY
 from relay.core.skeleton import rest_positions
 from relay.core.track import respace_burst
 from relay.daemon.avatar import Avatar
 from relay.gaze.company import Levels
 from relay.profile.schema import InputSettings, OutputSettings, Profile
-from relay.protocols import arkit
+from relay.protocols import arkit, openseeface, osc
+from relay.protocols.osc_scan import Scanner
 from relay.protocols.vmc_out import VmcEncoder
+from relay.shaping.presets import FIRST_SLOT, derive_presets
 
 _FRAMES = 70
 _LOST = range(25, 45)
@@ -19,6 +22,7 @@ _LOST = range(25, 45)
 
 def warm_up(profile: Profile) -> None:
     """Plays a short loss through a scratch copy of the avatar, with two VMC inputs standing in for any."""
+    by_webcam = any(source.protocol == "openseeface" for source in profile.inputs)
     natural = replace(profile.repair.natural, idle_after=0.1)
     repair = replace(profile.repair, repeat_frames=2, silence=0.1, tangent_frames=10, natural=natural)
     outputs = OutputSettings(delay=0.0), OutputSettings(delay=0.6)
@@ -30,6 +34,10 @@ def warm_up(profile: Profile) -> None:
     angles = (0.0, 0.0, 0.0)
     arkit.store_pose(empty_frame(), angles, angles, angles, angles)
     arkit.raw_pose(empty_frame())
+    if by_webcam:
+        openseeface.store_turn(empty_frame(), IDENTITY, IDENTITY)
+    Scanner().messages(osc.message("/"))
+    derive_presets(empty_frame(), FIRST_SLOT["vrm1"])  # for the dashboard
     Levels().between(0.0, 1.0)
 
 

@@ -45,6 +45,11 @@ def read_profile(document: Document) -> Profile:
     for index, address in enumerate(profile.gaze.share_level):
         if not address.host:
             document.fail(("gaze", "share_level", index), "expected HOST:PORT, such as 192.168.1.30:39545.")
+    for index, binding in enumerate(profile.midi.bindings):
+        if (binding.note is None) == (binding.cc is None):
+            document.fail(("midi", "bindings", index), "give either `note` or `cc`.")
+        if not binding.target and binding.action in ("hold", "toggle", "gain", "method", "profile"):
+            document.fail(("midi", "bindings", index), f"`{binding.action}` needs a `target`.")
     for name, shape in profile.shapes.items():
         for spelling in (name, shape.rename or ""):
             if len(spelling.encode()) > MAX_NAME_BYTES or "\0" in spelling:
@@ -63,5 +68,5 @@ def _check_allow(document: Document, key: Key, networks: Sequence[str]) -> None:
 
 
 def _check_voice(document: Document, key: Key, voice: VoiceSettings) -> None:
-    if (voice.device is not None) + (voice.file is not None) + voice.osc > 1:
-        document.fail(key, "a voice has one source. Keep one of `device`, `file` and `osc`.")
+    if (voice.device is not None) + (voice.file is not None) + voice.osc + bool(voice.obs) > 1:
+        document.fail(key, "a voice has one source. Keep one of `device`, `file`, `osc` and `obs`.")

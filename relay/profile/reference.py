@@ -41,7 +41,7 @@ def _section(section: Any, top: bool = False) -> Iterator[str]:
             continue
         default = field.default_factory() if field.default_factory is not MISSING else field.default
         value = plain_data(default) if default is not MISSING else VERSION if top else "NAME"
-        yield f"{field.name}: {value if isinstance(value, str) else json.dumps(value)}"
+        yield f"{field.name}: {value if value and isinstance(value, str) else json.dumps(value)}"
         entry = next((kind for kind in typing.get_args(field.type) if is_dataclass(kind)), None)
         if entry:
             origin = typing.get_origin(field.type)

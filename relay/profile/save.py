@@ -1,7 +1,7 @@
 """Changes settings in a profile without disturbing the rest of the file."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
@@ -31,8 +31,11 @@ def plain_data(value: Any) -> Any:
     return [plain_data(item) for item in value] if isinstance(value, tuple | list) else value
 
 
-def save_settings(path: Path, changes: Mapping[Key, Any]) -> Profile:
-    """Keeps comments and order. The file is replaced only once the result has loaded cleanly."""
+def save_settings(path: Path, changes: Mapping[Key, Any], check: Callable[[Profile], None] = lambda _: None) -> Profile:
+    """Keeps comments and order. None removes a key or an entry, and an index past the end adds one.
+
+    The file is replaced only once the result has loaded cleanly and passed `check`.
+    """
     source = Document(path, "profile").source
     try:
         _, indent, dash_offset = load_yaml_guess_indent(source)
@@ -43,11 +46,15 @@ def save_settings(path: Path, changes: Mapping[Key, Any]) -> Profile:
     except YAMLError as error:
         raise RelayError(f"{path} cannot be edited: {str(error).splitlines()[0]}") from None
     for key, value in changes.items():
-        _assign(root, key, plain_data(value))
+        try:
+            _assign(root, key, plain_data(value))
+        except (TypeError, AttributeError, LookupError):
+            raise RelayError(f"{'.'.join(map(str, key))} is not a setting.") from None
     out = io.StringIO()
     editor.dump(root, out)
     edited = out.getvalue()
     profile = read_profile(Document(path, "profile", edited))
+    check(profile)
     if b"\r" in read_bytes(path, MAX_BYTES, "profile"):
         edited = edited.replace("\n", "\r\n")
     with replacing(path) as file:
@@ -62,14 +69,24 @@ def _same_key(a: object, b: object) -> bool:
 def _assign(node: Any, key: Key, value: Any) -> None:
     name = key[0]
     if isinstance(name, int):
-        if not isinstance(node, list):  # a single entry written without its dash
-            return _assign(node, key[1:], value)
+        if name >= len(node):
+            node.append(None)
+            node.fa.set_block_style()
+            name = len(node) - 1
         old = node[name]
     else:
         name = next((own for own in node if _same_key(own, name)), name)
         old = node.get(name)
+    if len(key) > 1 and isinstance(key[1], int):
+        if not isinstance(old, list):  # absent, or a single entry written without its dash
+            node[name] = CommentedSeq([old] if old else [])
+        return _assign(node[name], key[1:], value)
+    if len(key) == 1 and value is None and not (isinstance(name, str) and name in node.ca.items):
+        if isinstance(name, int) or name in node:
+            del node[name]
+        return None
     if len(key) > 1 or isinstance(value, dict):
-        if not old:
+        if not isinstance(old, dict) or not old:
             node[name] = CommentedMap()
         if len(key) > 1:
             return _assign(node[name], key[1:], value)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from relay.core.settings import Address, setting
 from relay.core.voice_settings import VoiceSettings
+from relay.desk.settings import MidiSettings, ObsSettings
 from relay.gaze.settings import GazeSettings
 from relay.lips.settings import LipsSettings
 from relay.protocols import TCP_LISTEN, TRACKERS
@@ -16,13 +17,16 @@ VERSION = 1
 MAX_DELAY = 10.0
 CONTROL = Address("127.0.0.1", 39545)
 VMC_RECEIVER = Address("127.0.0.1", 39539)
+_RENDERER_PORTS = {"ifacialmocap": 49983, "livelink": 11111, "vtubestudio": 8001}
+
+InputProtocol = Literal[
+    "vmc", "ifacialmocap", "facemotion3d", "fmv3", "livelink", "vtubestudio", "meowface", "facecap", "openseeface"
+]
 
 
 @dataclass(frozen=True)
 class InputSettings:
-    protocol: Literal["vmc", "ifacialmocap", "facemotion3d", "livelink", "vtubestudio", "meowface"] = setting(
-        "vmc", "What the tracker speaks."
-    )
+    protocol: InputProtocol = setting("vmc", "What the tracker speaks.")
     listen: Address | None = setting(None, "HOST:PORT to receive on. If unset, the protocol's usual port.")
     phone: Address | None = setting(None, "The phone's address, to ask it for the stream. Unset if it pushes.")
     transport: Literal["udp", "tcp"] = setting("udp", "iFacialMocap and Facemotion3d can also use TCP.")
@@ -38,8 +42,10 @@ class InputSettings:
 
 @dataclass(frozen=True)
 class OutputSettings:
-    protocol: Literal["vmc", "unity"] = setting("vmc", "What the renderer speaks. `unity` is our own plugin.")
-    to: Address = setting(VMC_RECEIVER, "HOST:PORT of the renderer.")
+    protocol: Literal["vmc", "unity", "ifacialmocap", "livelink", "vtubestudio"] = setting(
+        "vmc", "What the renderer speaks. `unity` is our own plugin."
+    )
+    to: Address | None = setting(None, "HOST:PORT of the renderer. If unset, the protocol's usual port on this PC.")
     delay: float = setting(3.0, "Seconds behind the performer. Longer fills gaps better.", 0, MAX_DELAY)
     shape_case: Literal["camel", "pascal"] = setting(
         "camel", "A phone's shapes as eyeBlinkLeft (Warudo) or EyeBlinkLeft (VSeeFace, VMagicMirror)."
@@ -50,7 +56,8 @@ class OutputSettings:
     pass_file_messages: bool = setting(False, "Pass on VMC messages that make a renderer load a file.")
 
     def address(self) -> Address:
-        return Address(self.to.host or VMC_RECEIVER.host, self.to.port or VMC_RECEIVER.port)
+        host, port = self.to or ("", 0)
+        return Address(host or VMC_RECEIVER.host, port or _RENDERER_PORTS.get(self.protocol, VMC_RECEIVER.port))
 
 
 @dataclass(frozen=True)
@@ -89,6 +96,9 @@ class Profile:
     lips: LipsSettings = setting(LipsSettings, "How that voice moves the mouth.")
     gaze: GazeSettings = setting(GazeSettings, "Looking at whoever speaks.")
     control: tuple[ControlSettings, ...] = setting((), "Ports for OSC messages. `voice.osc` alone opens the default.")
+    obs: ObsSettings = setting(ObsSettings, "Delaying the voice and the game along with the avatar.")
+    midi: MidiSettings = setting(MidiSettings, "Buttons and knobs.")
+    alternatives: tuple[Path, ...] = setting((), "Other profiles that can be switched to on air. Read at the start.")
     smoothing: SmoothingSettings = setting(SmoothingSettings, "Jitter filter.")
     neutral: NeutralSettings = setting(NeutralSettings, "Your resting face. `relay calibrate neutral` writes this.")
     shapes: dict[str, ShapeSettings] = setting(dict, "Tuning for single expressions, by name.")

@@ -3,7 +3,7 @@
 import json
 from typing import NamedTuple
 
-from relay.profile.schema import VERSION, InputSettings
+from relay.profile.schema import VERSION, InputSettings, OutputSettings
 from relay.protocols import TRACKERS
 
 
@@ -20,6 +20,7 @@ RENDERERS = {
     "warudo": Renderer("In Warudo, add a VMC Receiver asset on this port."),
     "vnyan": Renderer("In VNyan, turn on a VMC tracker on this port."),
     "unity": Renderer("Add Relay Avatar to the avatar in Unity, with this port.", protocol="unity"),
+    "vtubestudio": Renderer("In VTube Studio, turn on Start API, and choose Allow.", protocol="vtubestudio"),
     "evmc4u": Renderer("Set the port of EVMC4U's ExternalReceiver to this one."),
 }
 
@@ -27,8 +28,8 @@ RENDERERS = {
 def starter_profile(tracker: str, renderer: str, name: str = "main", phone: str | None = None) -> str:
     app, target = TRACKERS[tracker], RENDERERS[renderer]
     listen = InputSettings(protocol=tracker).addresses()[0]  # type: ignore[arg-type]
-    if tracker == "vmc":
-        advice = "Point the VMC sender at this address."
+    if listen.host.startswith("127."):
+        advice = f"Point the {app.title} sender at this address."
     elif phone or app.leased:
         advice = "relay asks the phone for its stream. The app shows the phone's address."
     else:
@@ -49,7 +50,7 @@ def starter_profile(tracker: str, renderer: str, name: str = "main", phone: str 
         "outputs:",
         f"  # {target.advice}",
         f"  - protocol: {target.protocol}",
-        "    to: 127.0.0.1:39539",
+        f"    to: {OutputSettings(target.protocol).address()}",  # type: ignore[arg-type]
         "    delay: 3.0  # Seconds. Delay your voice and game by as much in OBS.",
         *([f"    shape_case: {target.shape_case}"] if target.shape_case != "camel" else []),
         "avatar:",

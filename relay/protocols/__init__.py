@@ -9,7 +9,10 @@ from relay.core.settings import Address
 from relay.protocols import ifacialmocap as ifm
 from relay.protocols import vtubestudio
 from relay.protocols.codec import Decoder
+from relay.protocols.facecap import FaceCapDecoder
+from relay.protocols.fmv3 import BinaryDecoder
 from relay.protocols.livelink import LiveLinkDecoder
+from relay.protocols.openseeface import OpenSeeFaceDecoder
 from relay.protocols.vmc_in import VmcDecoder
 
 _ANY = "0.0.0.0"  # a phone has to reach these
@@ -48,6 +51,7 @@ TRACKERS = {
         tcp_request=ifm.FACEMOTION_REQUEST_TCP,
         tcp_stop=ifm.FACEMOTION_STOP,
     ),
+    "fmv3": Tracker("iFacialMocap v3", BinaryDecoder, (Address(_ANY, 49983),), 49983, leased=True),
     "livelink": Tracker("Live Link Face", LiveLinkDecoder, (Address(_ANY, 11111),)),
     "vtubestudio": Tracker(
         "VTube Studio",
@@ -65,12 +69,14 @@ TRACKERS = {
         lambda port: (vtubestudio.meowface_request(port), vtubestudio.request(port)),
         leased=True,
     ),
+    "facecap": Tracker("Face Cap", FaceCapDecoder, (Address(_ANY, 9000),)),
+    "openseeface": Tracker("OpenSeeFace", OpenSeeFaceDecoder, (Address("127.0.0.1", 11573),)),
 }
 
 
 def identify(packet: bytes) -> str | None:
     """The protocol that a packet is valid in, for telling a user who chose the wrong one."""
-    for name, tracker in TRACKERS.items():
+    for name, tracker in sorted(TRACKERS.items(), key=lambda entry: entry[0] == "vmc"):  # any OSC passes for VMC
         try:
             list(tracker.decoder(ChannelTable()).decode(packet, 0.0))
         except PacketError:

@@ -66,6 +66,10 @@ def store_pose(
         values[_TRAVEL : _TRAVEL + 3] = -travel[0], travel[1], travel[2]
 
 
+def has_head(values: F32) -> bool:
+    return not np.isnan(values[_HEAD])
+
+
 def raw_pose(values: F32) -> tuple[Triple, Triple, Triple, Triple]:
     """The inverse of `store_pose`, with zeros for what the frame lacks."""
     known = np.nan_to_num(values[: _RAW_LEFT_EYE + 4])

@@ -1,6 +1,6 @@
 """What every wire format provides."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from relay.core.channels import ChannelTable
 from relay.core.frame import Frame
@@ -24,4 +24,11 @@ class Decoder:
         raise NotImplementedError
 
     def flush(self) -> Iterable[Frame]:
+        return ()
+
+    def to_sender(self, now: float) -> Sequence[bytes]:
+        """What a protocol with a handshake has to tell the phone."""
+        return ()
+
+    def farewell(self) -> Sequence[bytes]:
         return ()

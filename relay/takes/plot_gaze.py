@@ -18,7 +18,10 @@ _JAPANESE_FONTS = ("Yu Gothic", "Meiryo", "Hiragino Sans", "Noto Sans CJK JP", "
 def plot_gaze(table: LevelTable, targets: Ints, title: str) -> Figure:
     warnings.filterwarnings("ignore", "Glyph .* missing")  # a name without a font is drawn as boxes
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    text: dict[str, Any] = {"family": ["DejaVu Sans", *(font for font in _JAPANESE_FONTS if font in installed)], "parse_math": False}
+    text: dict[str, Any] = {
+        "family": ["DejaVu Sans", *(font for font in _JAPANESE_FONTS if font in installed)],
+        "parse_math": False,
+    }
     names, times = table.names, table.times
     colours: list[Any] = [*(colormaps["tab10"](index % 10) for index in range(len(names))), _CAMERA_COLOUR]
     figure = Figure(figsize=(11, 1.4 + 0.8 * len(names)), layout="constrained")

@@ -7,7 +7,7 @@ from relay.core.channels import ChannelTable, Group
 from relay.core.kernel import F32
 from relay.core.skeleton import rest_positions
 from relay.daemon.performance import travel_to_root
-from relay.protocols import ifacialmocap, livelink, vtubestudio
+from relay.protocols import facecap, fmv3, ifacialmocap, livelink, openseeface, vtubestudio
 from relay.protocols.vmc_out import VmcEncoder
 from relay.repair.settings import RepairSettings
 from relay.takes.offline import Replay
@@ -41,7 +41,7 @@ def take_packets(take: Take, protocol: str) -> Iterator[Timed]:
 def _packets(frames: Iterable[tuple[float, F32, bool]], protocol: str, table: ChannelTable) -> Iterator[Timed]:
     vmc = VmcEncoder(table, rest_positions())
     held = None
-    for time, values, tracked in frames:
+    for index, (time, values, tracked) in enumerate(frames):
         held = values if tracked else held
         shown = values if held is None else held
         if protocol == "livelink":
@@ -50,10 +50,16 @@ def _packets(frames: Iterable[tuple[float, F32, bool]], protocol: str, table: Ch
             yield time, vtubestudio.encode(shown, _EPOCH + time, tracked)
         elif protocol == "ifacialmocap":
             yield time, ifacialmocap.encode(shown, tracked)
+        elif protocol == "fmv3":
+            yield time, fmv3.encode(shown, index, tracked)
         elif held is None:  # the rest have no flag: they freeze, and here there is nothing to freeze on
             continue
         elif protocol == "meowface":
             yield time, vtubestudio.encode(held, _EPOCH + time, tracked, meowface=True)
+        elif protocol == "facecap":
+            yield time, facecap.encode(held)
+        elif protocol == "openseeface":
+            yield from [(time, openseeface.encode(held, _EPOCH + time))] if tracked else []  # it falls silent
         elif protocol == "facemotion3d":
             yield time, ifacialmocap.encode(held, None, facemotion=True)
         else:

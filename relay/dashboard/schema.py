@@ -1,0 +1,26 @@
+"""The profile's schema as JSON, from which the page builds its controls."""
+
+import types
+import typing
+from dataclasses import fields, is_dataclass
+from typing import Any, Literal
+
+_SCALARS = {bool: "switch", int: "integer", float: "number"}
+
+
+def describe(kind: Any) -> dict[str, Any]:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return describe(arguments[0]) | {"optional": True}
+    if origin is Literal:
+        return {"type": "choice", "choices": arguments}
+    if origin is dict:
+        return {"type": "table", "entry": describe(arguments[1])}
+    if origin is tuple:
+        return {"type": "list", "entry": describe(arguments[0])} if arguments[-1] is Ellipsis else {"type": "numbers"}
+    if is_dataclass(kind):
+        described = {
+            f.name: describe(f.type) | dict(f.metadata) | ({} if f.repr else {"type": "secret"}) for f in fields(kind)
+        }
+        return {"type": "section", "fields": described}
+    return {"type": _SCALARS.get(kind, "text")}

@@ -1,0 +1,108 @@
+"""What one browser is shown of an avatar: the frame on air, and that same moment without the relay."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relay.core import rotations
+from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, SLOT, VRM1_PRESETS, rotation
+from relay.core.kernel import F32
+from relay.daemon.operator import Operator
+from relay.daemon.output import Output
+from relay.daemon.performance import Performance
+from relay.daemon.system import clock
+from relay.daemon.timeline import Timeline
+from relay.lips.visemes import VOWEL_VISEMES
+from relay.repair.settings import RepairSettings
+from relay.shaping.presets import FIRST_SLOT, derive_presets
+
+_POSE_NAMES, _POSE_STARTS = list(POSE), np.array(list(POSE.values()))
+
+
+class View:
+    def __init__(self, operator: Operator) -> None:
+        self._avatar = operator.live.avatar
+        self._raw: tuple[Timeline, Performance] | None = None
+
+    def capture(self) -> dict[str, Any]:
+        """On the frame loop, so it only copies."""
+        now, avatar = clock(), self._avatar
+        picture: dict[str, Any] = {"now": now}
+        if feed := next((feed for feed in avatar.feeds if feed.frames), None):
+            silent = now - feed.track.last_arrival > avatar.profile.repair.silence
+            lost = silent or bool(feed.lost_groups())
+            picture["incoming"] = None if lost else feed.track.rows[feed.track.count - 1].copy()
+        output = max(avatar.outputs, key=lambda own: own.delay, default=None)
+        if output is None:
+            return picture
+        picture["delay"] = output.delay
+        if output.time > -math.inf:
+            lips, gaze = output.performance.lips, output.performance.gaze
+            picture |= {"time": output.time, "shown": output.values.copy(), "raw": self._unrepaired(output).copy()}
+            picture["tracking"] = output.performance.tracking().name.lower()
+            picture["vowels"] = lips.visemes[VOWEL_VISEMES].round(3).tolist() if lips else None
+            if gaze and avatar.timeline.company:
+                people, rule = avatar.timeline.company.people, gaze.director.rule
+                picture["people"] = [
+                    {
+                        "name": person.name,
+                        "speaking": bool(rule.speaking[seat]),
+                        "target": people[target].name if target >= 0 else "",
+                    }
+                    for seat, (person, target) in enumerate(zip(people, rule.targets.tolist(), strict=False))
+                    if person.place(output.time)
+                ]
+        return picture
+
+    def describe(self, picture: dict[str, Any]) -> dict[str, Any]:
+        """Away from the frame loop: the captured frames as JSON."""
+        for key in ("shown", "raw"):
+            if key in picture:
+                picture[key] = self._frame(picture[key])
+        if picture.get("incoming") is not None:
+            picture["incoming"] = _trace(picture["incoming"])
+        return picture
+
+    def _unrepaired(self, output: Output) -> F32:
+        timeline = self._avatar.timeline
+        if not self._raw or self._raw[0] is not timeline:
+            plain = replace(self._avatar.profile, repair=RepairSettings(method="none"))
+            self._raw = (
+                timeline,
+                Performance(
+                    output.settings,
+                    plain,
+                    Timeline(timeline.table, timeline.feeds, timeline.cues, timeline.first_place),
+                ),
+            )
+        return self._raw[1].render(output.time)
+
+    def _frame(self, values: F32) -> dict[str, Any]:
+        numbers, names = values.astype(np.float64).round(4).tolist(), self._avatar.table.expressions
+        weights = {name: w for name, w in zip(names, numbers[EXPRESSION_START:], strict=False) if w == w}
+        poses = {
+            _POSE_NAMES[index]: [n if n == n else None for n in numbers[at : at + POSE_WIDTH]]
+            for index, at in enumerate(_POSE_STARTS.tolist())
+            if numbers[at + 3] == numbers[at + 3]
+        }
+        # For a preview avatar without Perfect Sync: the presets that came, or else derived ones.
+        given = values[FIRST_SLOT["vrm0"] :][: len(VRM1_PRESETS)]
+        own = values[FIRST_SLOT["vrm1"] :][: len(VRM1_PRESETS)]
+        sent = np.fmax(given, own)
+        derive_presets(values, FIRST_SLOT["vrm1"])
+        presets = np.nan_to_num(np.fmax(sent, own)).astype(np.float64).round(3).tolist()
+        return {
+            "weights": weights,
+            "poses": poses,
+            "presets": dict(zip(VRM1_PRESETS, presets, strict=True)),
+            "trace": _trace(values),
+        }
+
+
+def _trace(values: F32) -> list[float]:
+    """The two lines of the timeline: the head's yaw in degrees, and the jaw."""
+    known = np.nan_to_num(values)
+    yaw = rotations.to_euler(rotations.load(known, rotation("Head").start), (0.0, 0.0, 0.0))[1]
+    return [round(yaw, 2), round(float(max(known[SLOT["jawOpen"]], known[SLOT["A"]])), 3)]

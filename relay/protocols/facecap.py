@@ -1,0 +1,90 @@
+"""Face Cap's live mode: OSC with numbered shapes, and no marker for the end of a frame."""
+
+import math
+import struct
+from collections.abc import Iterator
+
+from relay.core.channels import SLOT, ChannelTable, empty_frame, other_side, position, rotation
+from relay.core.errors import PacketError
+from relay.core.frame import Frame
+from relay.core.kernel import F32
+from relay.core.rotations import IDENTITY
+from relay.protocols import arkit, osc
+from relay.protocols.codec import Decoder
+from relay.protocols.osc_scan import Scanner
+
+_ORDER = (
+    "browInnerUp browDown* browOuterUp* eyeLookUp* eyeLookDown* eyeLookIn* eyeLookOut* eyeBlink* eyeSquint* eyeWide* "
+    "cheekPuff cheekSquint* noseSneer* jawOpen jawForward jaw* mouthFunnel mouthPucker mouth* mouthRollUpper "
+    "mouthRollLower mouthShrugUpper mouthShrugLower mouthClose mouthSmile* mouthFrown* mouthDimple* mouthUpperUp* "
+    "mouthLowerDown* mouthPress* mouthStretch* tongueOut"
+)
+RAW_NAMES = [
+    name for entry in _ORDER.split() for name in dict.fromkeys(entry.replace("*", side) for side in ("Left", "Right"))
+]
+_SLOTS = [SLOT[other_side(name)] for name in RAW_NAMES]
+_LAYOUTS = {
+    b"/W\0\0,if\0": struct.Struct(">if"),
+    b"/HT\0,fff\0\0\0\0": struct.Struct(">3f"),
+    b"/HRQ\0\0\0\0,ffff\0\0\0": struct.Struct(">4f"),
+    b"/ELR\0\0\0\0,ff\0": struct.Struct(">2f"),
+    b"/ERR\0\0\0\0,ff\0": struct.Struct(">2f"),
+}
+_IDLE = 0.008  # s
+_UNIT = 0.01  # m, by the word of one imitator
+
+
+class FaceCapDecoder(Decoder):
+    def __init__(self, table: ChannelTable) -> None:
+        super().__init__(table)
+        self._scanner = Scanner()
+        self._values = empty_frame()
+        self._seen: set[tuple[bytes, float]] = set()
+        self._began = 0.0
+
+    def decode(self, packet: bytes, arrival: float) -> Iterator[Frame]:
+        entries = []
+        for message in self._scanner.messages(packet):
+            for prefix, layout in _LAYOUTS.items():
+                if message.startswith(prefix) and len(message) == len(prefix) + layout.size:
+                    entries.append((prefix[:4].rstrip(b"\0"), layout.unpack_from(message, len(prefix))))
+                    arkit.check(entries[-1][1])
+                    break
+        if not entries and b"/HR\0" not in packet:  # /HR says again what /HRQ says
+            raise PacketError("not Face Cap's messages")
+        for address, numbers in entries:
+            key = address, numbers[0] if address == b"/W" else 0
+            if key in self._seen:
+                yield from self.flush()
+            if not self._seen:
+                self._began = arrival
+            self._seen.add(key)
+            self._store(address, numbers)
+        self.deadline = arrival + _IDLE
+
+    def flush(self) -> Iterator[Frame]:
+        self.deadline = math.inf
+        if self._seen:
+            self._seen.clear()
+            yield Frame(self._values, self._began)
+
+    def _store(self, address: bytes, numbers: tuple[float, ...]) -> None:
+        if address == b"/W" and 0 <= numbers[0] < len(_SLOTS):
+            self._values[_SLOTS[int(numbers[0])]] = numbers[1]
+        elif address == b"/HT":
+            self._values[position("HeadTravel")] = -_UNIT * numbers[0], _UNIT * numbers[1], _UNIT * numbers[2]
+        elif address == b"/HRQ":
+            # The vendor's (x, y, -z, -w) is for a head that faces -Z. Ours faces +Z.
+            x, y, z, w = numbers
+            self._values[rotation("Head")] = x, -y, -z, w
+        elif address != b"/W":
+            angles = numbers[0], numbers[1], 0.0
+            arkit.store_pose(self._values, None, None, *((angles, None) if address == b"/ELR" else (None, angles)))
+
+
+def encode(values: F32) -> bytes:
+    _, travel, left_eye, right_eye = arkit.raw_pose(values)
+    x, y, z, w = values[rotation("Head")].tolist() if arkit.has_head(values) else IDENTITY
+    messages = [osc.message("/HT", *(axis / _UNIT for axis in travel)), osc.message("/HRQ", x, -y, -z, w)]
+    messages += [osc.message("/ELR", *left_eye[:2]), osc.message("/ERR", *right_eye[:2])]
+    return osc.bundle(messages + [osc.message("/W", RAW_NAMES.index(name), w) for name, w in arkit.raw_shapes(values)])

@@ -1,0 +1,171 @@
+"""The further inputs and outputs, against independent code where there is any."""
+
+import json
+import socket
+import struct
+import threading
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from pylivelinkface import FaceBlendShape, PyLiveLinkFace
+from websockets.sync.server import serve
+
+from relay.core.channels import SLOT, ChannelTable
+from relay.protocols import fmv3, vts_plugin
+from relay.takes.sender import take_packets
+from tests.processes import free_port, wait_for
+from tests.rig import Rig, see, take_of, wave
+from tests.test_daemon import local, stream
+from tests.test_phones import LEFT_WINK
+
+
+def test_v3_against_the_vendors_vectors(shared):
+    lines = (shared / "packets" / "fmv3_rev6_vendor_vectors.txt").read_text().splitlines()
+    vectors = {name: bytes.fromhex(data) for name, data in map(str.split, lines)}
+    assert fmv3.hello(0x8877665544332211, 576) == vectors["hello_fixed52"]
+    decoder = fmv3.BinaryDecoder(ChannelTable())
+    assert not decoder.decode(vectors["schema_fixed52_manual"], 0) and decoder.to_sender(0)[0] == vectors["schema_ack"]
+    (frame,) = decoder.decode(vectors["frame_fixed52"], 0)
+    assert (frame.values[SLOT["browDownRight"]], frame.values[SLOT["jawOpen"]]) == (-0.25, 1.5) and frame.tracked
+
+
+def v3_schema(layout):
+    return struct.pack("<QHHII", 0, 60, 1200, 10000, 6) + layout
+
+
+def test_v3_with_named_shapes_in_parts_and_late_frames():
+    body = v3_schema(struct.pack("<HBBHH1sH1sB7sB6s", 0, 1, 1, 2, 1, b"a", 1, b"p", 7, b"jawOpen", 6, b"FM_SAD"))
+    parts = [
+        struct.pack("<4sBBHQIIIIHHI", b"FMV3", 2, 0, 40, 7, 3, 0, 0, len(body), index, 2, len(part)) + part
+        for index, part in enumerate((body[:25], body[25:]))
+    ]
+    frames = [
+        fmv3.packet(4, 7, 3, struct.pack("<2h12f", n % 100, 20, *[0] * 12), 1, n % 2**32)
+        for n in (2**32 - 1, 2**32 + 1, 2**32)
+    ]
+    shown = Rig("fmv3").play((index / 60, packet) for index, packet in enumerate([*parts[::-1], *frames]))
+    assert [frame.weights["jawOpen"] for frame in shown[:2]] == pytest.approx([0.95, 0.97]) and shown[0].weights[
+        "FM_SAD"
+    ] == pytest.approx(0.2)
+    assert shown[-1].weights["jawOpen"] == pytest.approx(0.97)
+
+
+def test_v3_handshake_with_the_real_daemon(processes):
+    port, phone, client = free_port(), processes.listener(), processes.listener()
+    source = {"protocol": "fmv3", "listen": local(port), "phone": phone.address}
+    daemon = processes.daemon(processes.profile(inputs=[source], outputs=[{"to": client.address, "delay": 0}]))
+    assert wait_for(lambda: phone.packets)[0][1][:5] == b"FMV3\x01"
+    phone.send(fmv3.packet(2, 9, 1, v3_schema(struct.pack("<HBBH", 1, 2, 1, 52))), port)
+    wait_for(lambda: {3, 6} <= {packet[4] for _, packet in phone.packets})
+    phone.send(LEFT_WINK["fmv3"], port)
+    assert see(*wait_for(lambda: client.packets)[0]).weights["eyeBlinkLeft"] == 1 and daemon.stop() == 0
+    wait_for(lambda: phone.packets[-1][1][4] == 8)
+
+
+def test_openseeface_by_the_documented_offsets():
+    def packet(time, left_eye, turn):
+        data = bytearray(1785)
+        struct.pack_into("<d", data, 0, time)
+        struct.pack_into("<ffB", data, 20, 1.0, left_eye, 1)
+        struct.pack_into("<4f", data, 33, 0, np.sin(np.radians(turn) / 2), 0, np.cos(np.radians(turn) / 2))
+        struct.pack_into("<f", data, 1729 + 48, 0.4)
+        return bytes(data) * 2
+
+    frame = Rig("openseeface").play([(0, packet(1.7e9, 1, 100)), (0.03, packet(1.7e9 + 0.03, 0, 70))])[1]
+    assert [frame.weights[name] for name in ("eyeBlinkLeft", "eyeBlinkRight", "jawOpen")] == pytest.approx([1, 0, 0.4])
+    assert frame.angles("Head") == pytest.approx([0, -30, 0], abs=1e-3)
+
+
+def through(protocol):
+    rig = Rig("vmc", output={"protocol": protocol})
+    rig.send(0, LEFT_WINK["vmc"])
+    rig.run_until(4)
+    return [packet for _, packet in rig.sent[0]]
+
+
+def test_a_renderer_that_takes_live_link_sees_a_phone():
+    found, face = PyLiveLinkFace.decode(through("livelink")[0])
+    assert found and face.name == "main" and face.get_blendshape(FaceBlendShape.EyeBlinkLeft) == 1
+    assert face.get_blendshape(FaceBlendShape.HeadYaw) == pytest.approx(np.radians(30))
+
+
+def test_a_renderer_that_takes_ifacialmocap_gets_what_vmagicmirror_needs():
+    packets = through("ifacialmocap")
+    shapes, pose = packets[0].decode().split("=")
+    weights = dict(field.split("-") for field in shapes.split("|")[:-1])
+    assert (
+        len(weights) == 52
+        and all(map(str.isdigit, weights.values()))
+        and weights["eyeBlink_R"] == "100"
+        and "jawLeft" in weights
+    )
+    assert pose.startswith("head#5.0000") and ",-30.0000" in pose and pose.endswith("|")
+    assert len(packets) > 30 and all(a != b for a, b in pairwise(packets))
+
+
+class Studio:
+    """A stand-in for VTube Studio, written from its API's README."""
+
+    def __init__(self, port, allow=True):
+        self.requests, self._allow, self._links = [], allow, []
+        self._server = serve(self._talk, "127.0.0.1", port)
+        threading.Thread(target=self._server.serve_forever).start()
+
+    def _talk(self, link):
+        self._links.append(link)
+        for request in map(json.loads, link):
+            self.requests.append(request)
+            kind, data = request["messageType"].replace("Request", "Response"), {}
+            if kind == "AuthenticationTokenResponse":
+                kind, data = (kind, {"authenticationToken": "t0ken"}) if self._allow else ("APIError", {"errorID": 50})
+            elif kind == "AuthenticationResponse":
+                data = {"authenticated": request["data"]["authenticationToken"] == "t0ken"}
+            link.send(json.dumps({"messageType": kind, "data": data}))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for link in self._links:
+            link.close()
+        self._server.shutdown()
+
+
+def test_vtube_studio_is_asked_once_and_found_again_after_a_restart(processes):
+    VTSRequest = pytest.importorskip("pyvts", reason="needs pyvts, and libGL for its OpenCV").VTSRequest
+
+    port, api = free_port(), free_port(socket.SOCK_STREAM)
+    outputs = [{"protocol": "vtubestudio", "to": local(api), "delay": 0}]
+    daemon = processes.daemon(
+        processes.profile(inputs=[{"protocol": "livelink", "listen": local(port)}], outputs=outputs)
+    )
+    daemon.wait_for("cannot reach VTube Studio")
+    theirs = VTSRequest(developer=vts_plugin.PLUGIN["pluginDeveloper"], plugin_name=vts_plugin.PLUGIN["pluginName"])
+    with Studio(api) as studio:
+        take = take_of(
+            2, jawOpen=lambda t: 0.5, eyeBlinkLeft=lambda t: 1, headYaw=wave(20, 0.01, 1), headPitch=lambda t: 5
+        )
+        stream(processes.listener(), take_packets(take, "livelink"), port)
+        wait_for(lambda: len(studio.requests) > 20)
+    asked, authenticated, injected = (request | {"requestID": "SomeID"} for request in studio.requests[:3])
+    values = {entry["id"]: entry["value"] for entry in injected["data"]["parameterValues"]}
+    expected = theirs.requestSetMultiParameterValue(list(values), list(values.values()), face_found=True)
+    for entry in expected["data"]["parameterValues"]:
+        del entry["weight"]  # optional
+    assert (asked, authenticated, injected) == (theirs.authentication_token(), theirs.authentication("t0ken"), expected)
+    shown = [values[name] for name in ("MouthOpen", "EyeOpenLeft", "EyeOpenRight", "FaceAngleX", "FaceAngleY")]
+    assert shown == pytest.approx([0.8, 0, 0.5, 20, -5], abs=0.1)
+    with Studio(api) as studio:
+        wait_for(lambda: len(studio.requests) > 5)
+    assert studio.requests[0]["messageType"] == "AuthenticationRequest"
+
+
+def test_a_denied_plugin_does_not_keep_asking(processes):
+    api = free_port(socket.SOCK_STREAM)
+    with Studio(api, allow=False) as studio:
+        outputs = [{"protocol": "vtubestudio", "to": local(api)}]
+        processes.daemon(processes.profile(inputs=[{"listen": local(free_port())}], outputs=outputs)).wait_for(
+            "choose Allow"
+        )
+    assert len(studio.requests) == 1
