@@ -11,6 +11,7 @@ import numpy as np
 
 from relay.core.errors import RelayError
 from relay.core.kernel import F32, kernel
+from relay.core.layers import affine
 
 LAGS = (0, 2, 5, 12)  # frames
 VOWELS = "aiueo"
@@ -18,17 +19,6 @@ SILENT, VOWEL, CLOSED, CONSONANT = range(4)  # what the mouth is doing; CLOSED i
 OUTPUTS = len(VOWELS) + 4  # per read-out: which vowel, then that
 VERSION = 1
 SHIPPED = Path(__file__).with_name("vowels.npz")
-
-
-@kernel
-def _affine(weights: F32, inputs: F32, out: F32) -> None:
-    """The last row of `weights` is the bias. Row by row, which vectorises without reordering sums."""
-    for column in range(len(out)):
-        out[column] = weights[len(inputs), column]
-    for row in range(len(inputs)):
-        value = inputs[row]
-        for column in range(len(out)):
-            out[column] += value * weights[row, column]
 
 
 @kernel
@@ -49,17 +39,17 @@ def _run(features: F32, dense: F32, gates: F32, recurrent: F32, read_out: F32, s
     hidden = np.empty(dense.shape[1], dtype=np.float32)
     new, old = np.empty(3 * size, dtype=np.float32), np.empty(3 * size, dtype=np.float32)
     for frame in range(len(features)):
-        _affine(dense, features[frame], hidden)
+        affine(dense, features[frame], hidden)
         for unit in range(len(hidden)):
             hidden[unit] = max(hidden[unit], 0)
-        _affine(gates, hidden, new)
-        _affine(recurrent, state, old)
+        affine(gates, hidden, new)
+        affine(recurrent, state, old)
         for unit in range(size):
             reset = 1 / (1 + math.exp(-new[unit] - old[unit]))
             update = 1 / (1 + math.exp(-new[size + unit] - old[size + unit]))
             candidate = math.tanh(new[2 * size + unit] + reset * old[2 * size + unit])
             state[unit] = candidate + update * (state[unit] - candidate)
-        _affine(read_out, state, out[frame])
+        affine(read_out, state, out[frame])
         for first in range(0, out.shape[1], OUTPUTS):
             _softmax(out[frame, first : first + len(VOWELS)])
             _softmax(out[frame, first + len(VOWELS) : first + OUTPUTS])
