@@ -235,6 +235,21 @@ gaze:
     # Mean seconds between random changes of target. The paper tried 30. Range: 0 to 3600.
     random_every: 0.0
 
+# A whole body for a seated performer.
+body:
+  # Stand, walk when the arms swing, and duck under scenery.
+  enabled: false
+  # A file of boxes to duck under. The Unity plugin can report scenery instead.
+  scene: null
+  # The avatar's height in metres. If unset, from avatar.vrm, or 1.7. Range: 0.3 to 10.
+  height: null
+  # Twisting the torso turns the avatar. The `turn` action always does.
+  twist_turns: true
+  # Degrees a second at full twist, or with the axis at its end. Range: 0 to 720.
+  turn_speed: 90.0
+  # A model from `relay train`, in place of the shipped one.
+  model: null
+
 # Ports for OSC messages. `voice.osc` alone opens the default.
 control: []
 #>   -
@@ -267,7 +282,7 @@ midi:
   #>     cc: null
   #>     # If unset, any. Range: 1 to 16.
   #>     channel: null
-  #>     # What it does. One of: hold, toggle, gain, gaze_weight, method, profile, recentre, bypass, away.
+  #>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, method, profile, recentre, bypass, away.
   #>     action: hold
   #>     # The expression, shape, method or profile that it acts on.
   #>     target: ""

@@ -13,16 +13,16 @@ from relay.daemon.cursor import Cursor
 from relay.daemon.feed import Feed
 from relay.profile.schema import InputSettings
 from relay.repair.settings import RepairSettings
+from relay.takes.retarget import LEGS, UPPER_BODY, joints_by_bone
 from relay.takes.table import read_table
 from relay.takes.take import Layout
-from scripts import mocap
+from scripts.body_data import IN_PLACE, captures
 from scripts.shared_data import DATA, manifest
 
 MARGIN = 0.7  # s on each side of a gap that a fill may touch
 _SHAPES = [SLOT[name] for name in SHAPES if "Blink" not in name]
 _BLINKS = [SLOT["eyeBlinkLeft"], SLOT["eyeBlinkRight"]]
-_LIMBS = sorted(set(mocap.BONE_OF.values()) - {"Hips", "Head"})
-_IN_PLACE = ("gesture", "sit", "idle")
+_LIMBS = ("Neck", *UPPER_BODY[2:], *LEGS)
 
 
 @dataclass
@@ -46,23 +46,20 @@ def face_clips() -> Iterator[Clip]:
 
 def mocap_clips() -> Iterator[Clip]:
     """Each clip twice: its head as a phone would see it, and its body as a VMC sender would send it."""
-    for entry in manifest("mocap"):
-        if entry["format"] == "asf" or float(entry["seconds"]) < 3.5:
+    for entry, capture in captures():
+        if float(entry["seconds"]) < 3.5:
             continue
-        joints = mocap.read_clip(entry)
-        fps, unit = float(entry["fps"]), float(entry["metres_per_unit"])
-        kept = np.arange(0, len(joints[0].offset), max(int(fps // 60), 1))
+        kept = np.arange(1, len(capture.joints[0].turn), max(round(capture.fps / 60), 1))
         head, body = np.full((2, len(kept), WIDTH), np.nan, dtype=np.float32)
-        for index, joint in enumerate(joints):
-            bone = mocap.BONE_OF.get(joint.name)
-            if bone == "Head":
-                place, turn = mocap.world_pose(joints, index)
-                head[:, position("HeadTravel")] = place[kept] * unit
-                head[:, rotation("Head")] = (turn[0].inv() * turn[kept]).as_quat()
-            elif bone:
-                body[:, rotation(bone)] = joint.local[kept].as_quat()
-        style = "in place" if entry["category"] in _IN_PLACE else "walking"
-        times, tracked = kept / fps, [True] * len(kept)
+        found, (places, turns) = joints_by_bone(capture), capture.world()
+        head[:, position("HeadTravel")] = places[found["Head"]][kept] * float(entry["metres_per_unit"])
+        head[:, rotation("Head")] = Rotation.from_matrix(
+            turns[found["Head"]][1].T @ turns[found["Head"]][kept]
+        ).as_quat()
+        for bone in _LIMBS:
+            body[:, rotation(bone)] = Rotation.from_matrix(capture.joints[found[bone]].turn[kept]).as_quat()
+        style = "in place" if entry["category"] in IN_PLACE else "walking"
+        times, tracked = kept / capture.fps, [True] * len(kept)
         measures = {"rotation": f"head rotation, {style}", "position": f"head position, {style}"}
         yield Clip(entry["subject"], times, head, tracked, measures)
         yield Clip(entry["subject"], times, body, tracked, {"limbs": f"body rotation, {style}"})

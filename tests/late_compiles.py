@@ -4,6 +4,7 @@ import sys
 
 from numba.core.dispatcher import Dispatcher
 
+from relay.daemon.prepare import prepare
 from relay.daemon.warmup import warm_up
 from relay.takes.sender import take_packets
 from relay.takes.synthetic import synthetic_take
@@ -21,10 +22,11 @@ def main():
     settings = {"mirror": True, "smoothing": {"enabled": True}, "avatar": {"presets": "vrm0"}}
     settings |= {"shapes": {"jawOpen": {"gain": 2}}, "neutral": {"head_rotation": [1, 2, 3]}}
     settings |= {"voice": {"osc": True}, "lips": {"learn": True}, "gaze": {"participants": [{"name": "guest"}]}}
+    settings["body"] = {"enabled": True}
     for method in ("natural", "hermite", "conventional"):
         for protocol in ("livelink", "ifacialmocap", "vtubestudio", "vmc"):
             rig = Rig(protocol, outputs=[{"delay": 3}, {"delay": 0}], repair={"method": method}, **settings)
-            warm_up(rig.avatar.profile)
+            warm_up(prepare(rig.avatar.profile))
             packets = list(take_packets(synthetic_take(4), protocol))
             before = loaded()
             rig.tell(0, "/relay/v1/viseme/aa", 1.0)

@@ -3,6 +3,7 @@
 import json
 import socket
 import struct
+import sys
 import threading
 from itertools import pairwise
 
@@ -48,7 +49,7 @@ def test_v3_with_named_shapes_in_parts_and_late_frames():
     assert [frame.weights["jawOpen"] for frame in shown[:2]] == pytest.approx([0.95, 0.97]) and shown[0].weights[
         "FM_SAD"
     ] == pytest.approx(0.2)
-    assert shown[-1].weights["jawOpen"] == pytest.approx(0.97)
+    assert all(frame.weights["jawOpen"] != pytest.approx(0.96) for frame in shown[1:])
 
 
 def test_v3_handshake_with_the_real_daemon(processes):
@@ -100,7 +101,7 @@ def test_a_renderer_that_takes_ifacialmocap_gets_what_vmagicmirror_needs():
         and weights["eyeBlink_R"] == "100"
         and "jawLeft" in weights
     )
-    assert pose.startswith("head#5.0000") and ",-30.0000" in pose and pose.endswith("|")
+    assert list(map(float, pose.removeprefix("head#").split(",")[:2])) == pytest.approx([5, -30]) and pose[-1] == "|"
     assert len(packets) > 30 and all(a != b for a, b in pairwise(packets))
 
 
@@ -132,8 +133,11 @@ class Studio:
         self._server.shutdown()
 
 
-def test_vtube_studio_is_asked_once_and_found_again_after_a_restart(processes):
-    VTSRequest = pytest.importorskip("pyvts", reason="needs pyvts, and libGL for its OpenCV").VTSRequest
+def test_vtube_studio_is_asked_once_and_found_again_after_a_restart(processes, monkeypatch):
+    # pyvts wants OpenCV only for icons, and importing that breaks Qt in every later subprocess.
+    monkeypatch.setitem(sys.modules, "cv2", object())
+    from pyvts import VTSRequest
+
 
     port, api = free_port(), free_port(socket.SOCK_STREAM)
     outputs = [{"protocol": "vtubestudio", "to": local(api), "delay": 0}]

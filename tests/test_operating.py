@@ -7,7 +7,7 @@ import pytest
 
 from relay import RelayError
 from relay.daemon.operator import Operator
-from relay.daemon.prepare import Prepared
+from relay.daemon.prepare import Prepared, prepare
 from tests.rig import Rig, bone, bundle, message, profile_of, series, wave, weight
 
 JAW, YAW = wave(0.4, 0.2, 0.3), wave(20, 5, 0.2)
@@ -16,17 +16,17 @@ JAW, YAW = wave(0.4, 0.2, 0.3), wave(20, 5, 0.2)
 class Show:
     def __init__(self, **settings):
         self.rig = Rig("vmc", **settings)
-        self.live = SimpleNamespace(avatar=self.rig.avatar, prepared=Prepared(self.rig.avatar.profile))
+        self.live = SimpleNamespace(avatar=self.rig.avatar, prepared=prepare(self.rig.avatar.profile))
         self.operator = Operator(
             self.live, [self.live.prepared, self.edited(name="loud", shapes={"jawOpen": {"gain": 1.5}})]
         )
 
     def edited(self, **changes):
-        return Prepared(profile_of(**self.rig.settings | changes))
+        return prepare(profile_of(**self.rig.settings | changes))
 
     def _reconfigure(self, live, prepared):
         live.prepared = prepared
-        live.avatar.configure(prepared.profile, None, self.rig.now)
+        live.avatar.configure(prepared.profile, prepared.assets, self.rig.now)
 
     def run(self, seconds, events, lost=(0, 0)):
         for tick in range(round(seconds * 60)):

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 from relay import __version__, repair_take
+from relay.body.sensors import CENTRES
 from relay.takes.sender import take_packets
 from relay.takes.synthetic import synthetic_take
 from scripts.unity_meta import PACKAGE, assets, meta_of
 from tests.processes import free_port, need, wait_for
-from tests.rig import see
+from tests.rig import bone, see
 from tests.test_daemon import local, stream
 
 HERE = Path(__file__).parent / "unity"
@@ -96,3 +97,16 @@ def test_visemes_and_level_come_back_from_unity(built, processes):
     processes.start("mono", built / "Tests.exe", free_port(), control)
     wait_for(lambda: client.packets and see(*client.packets[-1]).weights["mouthFunnel"] == 0.5)
     assert see(*wait_for(lambda: peer.packets)[-1]).said("/relay/v1/level") == ["main", 0.25]
+
+
+def test_unitys_sensors_make_the_generated_body_duck(built, processes):
+    port, unity_port, control, client = free_port(), free_port(), free_port(), processes.listener()
+    outputs = [{"protocol": "unity", "to": local(unity_port), "delay": 0}, {"to": client.address, "delay": 0}]
+    settings = {"body": {"enabled": True}, "control": [{"listen": local(control)}]}
+    processes.daemon(processes.profile(inputs=[{"listen": local(port)}], outputs=outputs, **settings))
+    client.send(bone("Head").dgram, port)
+    probe = processes.start("mono", built / "Tests.exe", unity_port, control, "sensors")
+    wait_for(lambda: client.packets and see(*client.packets[-1]).bones["Hips"][1] < 0.75)
+    assert np.loadtxt(probe.output.splitlines()) == pytest.approx(CENTRES, abs=1e-6)
+    probe.stop()
+    wait_for(lambda: see(*client.packets[-1]).bones["Hips"][1] > 0.9)

@@ -19,3 +19,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     # No fastmath: NaN marks an absent channel. The numpy error model keeps a zero divisor from raising.
     return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def background_kernel(function: _Function) -> _Function:
+    """For long work on another thread: the frame loop runs meanwhile."""
+    return cast(_Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))

@@ -1,12 +1,13 @@
 """One avatar's whole pipeline, driven by whoever holds the clock: the live loop, a command or a test."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from relay.body.sensors import MESSAGE as SENSORS
 from relay.core.channels import ChannelTable
-from relay.core.rotations import Vector
 from relay.core.skeleton import rest_positions
+from relay.daemon.assets import Assets
 from relay.daemon.feed import HISTORY, Feed
 from relay.daemon.output import Output
 from relay.daemon.timeline import Timeline
@@ -20,11 +21,11 @@ from relay.profile.schema import MAX_DELAY, Profile
 from relay.shaping.cues import Cues
 from relay.shaping.neutral import FirstPlace
 
-BonePositions = Mapping[str, Vector] | None
+_NO_ASSETS = Assets()
 
 
 class Avatar:
-    def __init__(self, profile: Profile, bone_positions: BonePositions = None, now: float = 0.0) -> None:
+    def __init__(self, profile: Profile, assets: Assets = _NO_ASSETS, now: float = 0.0) -> None:
         self.profile = profile
         self.table = ChannelTable()
         self.timeline = Timeline(self.table, [], Cues(), FirstPlace())
@@ -33,7 +34,7 @@ class Avatar:
         self.ignored_messages = 0
         self.due = math.inf  # when `due_outputs` next has something to do
         self._visemes: VisemeMessages | None = None
-        self.configure(profile, bone_positions, now)
+        self.configure(profile, assets, now)
 
     @property
     def feeds(self) -> list[Feed]:
@@ -43,7 +44,7 @@ class Avatar:
     def has_faults(self) -> bool:
         return any(output.performance.faults for output in self.outputs)
 
-    def configure(self, profile: Profile, bone_positions: BonePositions, now: float) -> None:
+    def configure(self, profile: Profile, assets: Assets, now: float) -> None:
         """Takes on a new profile mid-stream. What has been received is kept, and outputs fade across."""
         old = self.timeline
         voice = (old.voice or Voice(MAX_DELAY)) if profile.voice.is_audio or profile.voice.osc else None
@@ -55,11 +56,16 @@ class Avatar:
         elif learner is None:
             learner = Learner(matrix(replace(profile.lips, matrix="standard")))
         self.timeline = replace(
-            old, feeds=self._feeds_for(profile), voice=voice, company=self._company_for(profile), learner=learner
+            old,
+            feeds=self._feeds_for(profile),
+            voice=voice,
+            company=self._company_for(profile),
+            learner=learner,
+            assets=assets,
         )
         self.profile, self.due = profile, now
         self._alone = Company(profile.name, GazeSettings(), self.levels)  # others may still look at this avatar
-        rest = rest_positions(bone_positions)
+        rest = rest_positions(assets.bones)
         del self.outputs[len(profile.outputs) :]
         for output, settings in zip(self.outputs, profile.outputs, strict=False):
             output.configure(settings, profile, self.timeline, rest, now)
@@ -97,8 +103,10 @@ class Avatar:
         return feed.receive(packet, now)
 
     def hear(self, address: str, arguments: Sequence[object], now: float) -> None:
-        """Takes an OSC message about voices: visemes, levels, and who is where."""
+        """Takes an OSC message about the surroundings: visemes, levels, who is where, and scenery."""
         try:
+            if address == SENSORS:
+                self.timeline.sensors.set([float(n) for n in arguments if isinstance(n, int | float)], now)
             if self._visemes:
                 self._visemes.receive(address, arguments, now + self.profile.voice.offset)
             (self.timeline.company or self._alone).receive(address, arguments, now)

@@ -143,6 +143,8 @@ def _perform(operator: Operator, binding: Binding, touch: "Touch", press: bool) 
     try:
         if binding.action not in _BUTTONS:
             value = touch.value * (_KNOB_GAIN if binding.action == "gain" else 1)
+            if binding.action == "turn":  # a knob has no exact middle
+                value = 2 * value - 1 if abs(value - 0.5) > 0.04 else 0.0
             operator.act(binding.action, binding.target, value, touch.time)
         elif press:
             operator.act(binding.action, binding.target, None, touch.time)

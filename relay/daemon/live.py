@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class LiveAvatar:
     def __init__(self, prepared: Prepared, readers: Readers, now: float) -> None:
         self.prepared = prepared
-        self.avatar = Avatar(prepared.profile, prepared.bones, now)
+        self.avatar = Avatar(prepared.profile, prepared.assets, now)
         self.recorder: Recorder | None = None
         self.notice = ""  # a passing problem, until it has been reported
         self.studios: dict[Output, VTubeStudioLink] = {}
@@ -48,7 +48,7 @@ class LiveAvatar:
             self._open_inputs(before)
             raise
         self.prepared = prepared
-        self.avatar.configure(prepared.profile, prepared.bones, now)
+        self.avatar.configure(prepared.profile, prepared.assets, now)
         self._aim(now)
 
     def send_due(self, now: float) -> None:

@@ -41,7 +41,7 @@ class Daemon:
         choices = [[own, *map(prepare_file, own.profile.alternatives)] for own in profiles]
         for own in (own for group in choices for own in group):
             check_wiring([own.profile])
-            warm_up(own.profile)
+            warm_up(own)
         sys.setswitchinterval(0.0005)  # s that the loop can be kept waiting by another thread's Python
         gc.collect()
         gc.freeze()  # numba leaves so many objects that a full collection would cost several frames

@@ -44,6 +44,8 @@ class Operator:
         level = 1.0 if value is None else min(max(value, 0.0), _MOST_GAIN if action == "gain" else 1.0)
         if action == "gaze_weight":
             cues.set(now, ("gaze_weight", 0), level)
+        elif action == "turn":
+            cues.set(now, ("turn", 0), min(max(value or 0.0, -1.0), 1.0))
         elif action == "gain":
             cues.set(now, ("gain", self._slot(target)), level)
         elif action == "hold":
@@ -61,7 +63,7 @@ class Operator:
             self.bypass = not self.bypass if value is None else bool(level)
         elif level:
             self._choose(action, target)
-        self._stale |= action not in ("gaze_weight", "gain", "hold", "toggle")
+        self._stale |= action not in ("gaze_weight", "turn", "gain", "hold", "toggle")
 
     def replace_profile(self, index: int, prepared: Prepared) -> None:
         old, new = self.profiles[index].profile, prepared.profile
@@ -103,6 +105,7 @@ class Operator:
             profile,
             repair=RepairSettings(method="none"),
             smoothing=SmoothingSettings(),
+            body=replace(profile.body, enabled=False),
             lips=replace(profile.lips, blend="tracker" if profile.inputs else profile.lips.blend),
             outputs=tuple(replace(output, gaze="none") for output in profile.outputs),
         )

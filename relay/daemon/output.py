@@ -33,14 +33,16 @@ class Output:
         self._fading, self._fade_began = old if self.frames else None, now
         self._pacer.rewire(timeline.feeds, profile.repair.silence, old.delay - settings.delay)
         self._origin += old.delay - settings.delay  # receivers' time must not run backwards
-        self._take_on(settings, profile, timeline, rest)
+        self._take_on(settings, profile, timeline, rest, old)
         for feed, repairer in zip(timeline.feeds, self.performance.cursor.repairers, strict=True):
             repairer.losses = old.cursor.losses(feed)
 
-    def _take_on(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32) -> None:
+    def _take_on(
+        self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32, old: Performance | None = None
+    ) -> None:
         self.settings, self.delay = settings, settings.delay
         self._name = profile.name
-        self.performance = Performance(settings, profile, timeline)
+        self.performance = Performance(settings, profile, timeline, old)
         self._pacer.free_running = bool(timeline.voice or timeline.company)
         renames = self.performance.tuning.renames
         self._encoder = VmcEncoder(timeline.table, rest, renames, pascal=settings.shape_case == "pascal")
@@ -74,5 +76,7 @@ class Output:
         if gaze and (self.settings.protocol == "unity" or self.settings.gaze == "command"):
             messages.append(unity.gaze(gaze.target, gaze.point, gaze.weight, gaze.motion.glance))
         if self.settings.protocol == "unity":
+            if (body := self.performance.body) and body.is_on:
+                messages.append(unity.body(body.scale))
             messages.append(unity.frame(time - self._origin, self.performance.tracking()))
         return self._encoder.encode(self.values, time - self._origin, messages)

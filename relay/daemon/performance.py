@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from relay.core.channels import POSE, Group, position, rotation
 from relay.core.kernel import F32
@@ -20,6 +21,9 @@ from relay.shaping.presets import FIRST_SLOT, derive_presets
 from relay.shaping.smoothing import OneEuro
 from relay.shaping.tuning import Tuning
 
+if TYPE_CHECKING:
+    from relay.body.stage import Body
+
 _TRAVEL = position("HeadTravel")
 _ROOT, _HIPS = POSE["Root"], POSE["Hips"]
 _ROOT_POSITION, _ROOT_ROTATION = position("Root"), rotation("Root")
@@ -33,7 +37,9 @@ def travel_to_root(values: F32, gain: float) -> None:
 
 
 class Performance:
-    def __init__(self, settings: OutputSettings, profile: Profile, timeline: Timeline) -> None:
+    def __init__(
+        self, settings: OutputSettings, profile: Profile, timeline: Timeline, old: "Performance | None" = None
+    ) -> None:
         self.settings, self.delay = settings, settings.delay
         self.cursor = Cursor(timeline.feeds, timeline.table, profile.repair)
         self.faults: dict[str, str] = {}  # stages that failed, and are bypassed
@@ -50,6 +56,18 @@ class Performance:
             self.lips.teaches = settings.delay == max(output.delay for output in profile.outputs or [settings])
         posed = settings.gaze != "none"
         self.gaze = Gaze(profile.gaze, timeline.company, self.delay) if timeline.company and posed else None
+
+        self.body: Body | None = None
+        if profile.body.enabled or (old and old.body):
+            from relay.body.stage import Body as BodyStage
+
+            files, hips = (
+                timeline.assets.body if profile.body.enabled else None,
+                (timeline.assets.bones or {}).get("Hips"),
+            )
+            self.body = BodyStage(profile.body, files, timeline.sensors, hips[1] if hips else 0.0)
+            if old and old.body:
+                self.body.carry_on_from(old.body, old.delay - self.delay)
 
     def render(self, time: float) -> F32:
         """The frame to show for this moment. The array may be reused."""
@@ -69,6 +87,8 @@ class Performance:
             values = mirrored(values)
         if self.gaze:  # after the mirror: the scene's left is not the performer's
             self._optional("gaze", self._look, values, time)
+        if self.body and self.cursor.started:
+            self._optional("body", self._stand, values, time)
         self.tuning.apply_to_shapes(values)
         if self._presets:
             derive_presets(values, self._presets)
@@ -101,6 +121,10 @@ class Performance:
             how = self.settings.gaze
             tracked = self.cursor.started and not self._fill(Group.HEAD)
             self.gaze.apply(values, time, self._cues.target("gaze_weight"), tracked, how != "command", how == "pose")
+
+    def _stand(self, values: F32, time: float) -> None:
+        if self.body:
+            self.body.apply(values, time, self.delay, self._cues.target("turn"))
 
     def _optional(self, name: str, stage: Callable[[F32, float], None], values: F32, time: float) -> None:
         try:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relay.daemon import network
-from relay.daemon.avatar import BonePositions
+from relay.daemon.assets import Assets
 from relay.profile.load import load_profile
 from relay.profile.schema import Profile
 from relay.takes.vrm import bone_positions
@@ -12,7 +12,7 @@ from relay.takes.vrm import bone_positions
 
 class Prepared(NamedTuple):
     profile: Profile
-    bones: BonePositions = None
+    assets: Assets = Assets()
     path: Path | None = None
 
 
@@ -27,7 +27,14 @@ def prepare(profile: Profile, path: Path | None = None) -> Prepared:
             from relay.takes.audio import AudioFile
 
             AudioFile(voice.file, voice.channel)
-    return Prepared(profile, bone_positions(profile.avatar.vrm) if profile.avatar.vrm else None, path)
+    body, stamps = None, []
+    if profile.body.enabled:
+        from relay.takes.body import body_files
+
+        body = body_files(profile.body)
+        stamps = [own.stat().st_mtime_ns for own in (profile.body.scene, profile.body.model) if own]
+    bones = bone_positions(profile.avatar.vrm) if profile.avatar.vrm else None
+    return Prepared(profile, Assets(bones, body, tuple(stamps)), path)
 
 
 def prepare_file(path: Path) -> Prepared:

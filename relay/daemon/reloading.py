@@ -74,7 +74,7 @@ class Reloader:
     def _check(self, operator: Operator, prepared: Prepared) -> None:
         others = [other.live.avatar.profile for other in self._daemon.operators if other is not operator]
         check_wiring([*others, prepared.profile])
-        warm_up(prepared.profile)
+        warm_up(prepared)
 
     def _take(self, operator: Operator, index: int, prepared: Prepared) -> None:
         operator.problem = ""

@@ -1,8 +1,10 @@
 """Everything that has reached one avatar, on one clock. Each output reads it at its own delay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from relay.body.sensors import Reported
 from relay.core.channels import ChannelTable
+from relay.daemon.assets import Assets
 from relay.daemon.feed import Feed
 from relay.gaze.company import Company
 from relay.lips.learning import Learner
@@ -20,3 +22,5 @@ class Timeline:
     voice: Voice | None = None
     company: Company | None = None
     learner: Learner | None = None
+    sensors: Reported = field(default_factory=Reported)
+    assets: Assets = field(default_factory=Assets)

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from relay.body.kinematics import world_poses
 from relay.core.channels import BONES, POSE, POSE_WIDTH, SHAPE_SLICE, ChannelTable, empty_frame
 from relay.core.rotations import IDENTITY
 from relay.core.skeleton import rest_positions
 from relay.core.track import respace_burst
+from relay.daemon.assets import Assets
 from relay.daemon.avatar import Avatar
+from relay.daemon.prepare import Prepared
 from relay.gaze.company import Levels
 from relay.profile.schema import InputSettings, OutputSettings, Profile
 from relay.protocols import arkit, openseeface, osc
@@ -20,8 +23,9 @@ _FRAMES = 70
 _LOST = range(25, 45)
 
 
-def warm_up(profile: Profile) -> None:
+def warm_up(prepared: Prepared) -> None:
     """Plays a short loss through a scratch copy of the avatar, with two VMC inputs standing in for any."""
+    profile = prepared.profile
     by_webcam = any(source.protocol == "openseeface" for source in profile.inputs)
     natural = replace(profile.repair.natural, idle_after=0.1)
     repair = replace(profile.repair, repeat_frames=2, silence=0.1, tangent_frames=10, natural=natural)
@@ -29,7 +33,7 @@ def warm_up(profile: Profile) -> None:
     profile = replace(profile, inputs=(InputSettings(),) * 2, outputs=outputs, repair=repair)
     # Any method can be switched to on air, and `conventional` and `none` use no kernels of their own.
     for method in ("natural", "hermite"):
-        _play(replace(profile, repair=replace(repair, method=method)))
+        _play(replace(profile, repair=replace(repair, method=method)), prepared.assets)
     respace_burst(np.zeros(2), 2, 1.0)
     angles = (0.0, 0.0, 0.0)
     arkit.store_pose(empty_frame(), angles, angles, angles, angles)
@@ -38,11 +42,13 @@ def warm_up(profile: Profile) -> None:
         openseeface.store_turn(empty_frame(), IDENTITY, IDENTITY)
     Scanner().messages(osc.message("/"))
     derive_presets(empty_frame(), FIRST_SLOT["vrm1"])  # for the dashboard
+    if profile.body.enabled:
+        world_poses(empty_frame()[None])  # for the dashboard
     Levels().between(0.0, 1.0)
 
 
-def _play(profile: Profile) -> None:
-    avatar = Avatar(profile)
+def _play(profile: Profile, assets: Assets) -> None:
+    avatar = Avatar(profile, assets)
     encoder = VmcEncoder(ChannelTable(), rest_positions())
     values = empty_frame()
     if avatar.timeline.voice:
@@ -55,9 +61,10 @@ def _play(profile: Profile) -> None:
             values[SHAPE_SLICE] = 0.5 + 0.3 * np.sin(3 * now)
             for bone in (BONES[0], "Head", "LeftEye"):
                 values[POSE[bone] : POSE[bone] + POSE_WIDTH] = 0, 0.1, 0, 0, np.sin(now), 0, np.cos(now)
+        avatar.timeline.cues.set(now, ("turn", 0), 1.0)
         for feed in avatar.feeds if index < _FRAMES else ():
             avatar.receive(feed, encoder.encode(values, now)[0], now)
         for output in avatar.due_outputs(now):
             output.emit(now)
         if index == _FRAMES:
-            avatar.configure(profile, None, now)
+            avatar.configure(replace(profile, body=replace(profile.body, enabled=False)), assets, now)

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from relay.body import kinematics, sensors
+from relay.body.settings import BodySettings
 from relay.core import rotations
-from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, SLOT, VRM1_PRESETS, rotation
+from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, SLOT, VRM1_PRESETS, position, rotation
 from relay.core.kernel import F32
+from relay.core.skeleton import PARENT
 from relay.daemon.operator import Operator
 from relay.daemon.output import Output
 from relay.daemon.performance import Performance
@@ -43,6 +46,8 @@ class View:
             picture |= {"time": output.time, "shown": output.values.copy(), "raw": self._unrepaired(output).copy()}
             picture["tracking"] = output.performance.tracking().name.lower()
             picture["vowels"] = lips.visemes[VOWEL_VISEMES].round(3).tolist() if lips else None
+            if (body := output.performance.body) and body.is_on:
+                picture["body"] = body.scale, body.touching.copy(), output.values.copy()
             if gaze and avatar.timeline.company:
                 people, rule = avatar.timeline.company.people, gaze.director.rule
                 picture["people"] = [
@@ -61,6 +66,8 @@ class View:
         for key in ("shown", "raw"):
             if key in picture:
                 picture[key] = self._frame(picture[key])
+        if "body" in picture:
+            picture["body"] = _body(*picture["body"])
         if picture.get("incoming") is not None:
             picture["incoming"] = _trace(picture["incoming"])
         return picture
@@ -68,7 +75,7 @@ class View:
     def _unrepaired(self, output: Output) -> F32:
         timeline = self._avatar.timeline
         if not self._raw or self._raw[0] is not timeline:
-            plain = replace(self._avatar.profile, repair=RepairSettings(method="none"))
+            plain = replace(self._avatar.profile, repair=RepairSettings(method="none"), body=BodySettings())
             self._raw = (
                 timeline,
                 Performance(
@@ -80,6 +87,8 @@ class View:
         return self._raw[1].render(output.time)
 
     def _frame(self, values: F32) -> dict[str, Any]:
+        if self._avatar.profile.body.enabled:  # the portrait stays on the face
+            values[position("Root")] = 0
         numbers, names = values.astype(np.float64).round(4).tolist(), self._avatar.table.expressions
         weights = {name: w for name, w in zip(names, numbers[EXPRESSION_START:], strict=False) if w == w}
         poses = {
@@ -99,6 +108,21 @@ class View:
             "presets": dict(zip(VRM1_PRESETS, presets, strict=True)),
             "trace": _trace(values),
         }
+
+
+def _body(scale: float, touching: F32, values: F32) -> dict[str, Any]:
+    """In the root's own frame, at the model's size."""
+    values[position("Root")], values[rotation("Root")] = 0, rotations.IDENTITY
+    places = kinematics.world_poses(values[None], scale)[0][0] / scale
+    bones = {
+        bone: places[[kinematics.INDEX[PARENT[bone]], kinematics.INDEX[bone]]].round(3).tolist()
+        for bone in kinematics.JOINTS[2:]
+    }
+    return {
+        "bones": bones,
+        "cubes": np.column_stack([sensors.CENTRES, touching]).round(2).tolist(),
+        "side": sensors.SIDE,
+    }
 
 
 def _trace(values: F32) -> list[float]:

@@ -6,7 +6,7 @@ from typing import Literal
 from relay.core.settings import Address, secret, setting
 
 OBS = Address("127.0.0.1", 4455)
-Action = Literal["hold", "toggle", "gain", "gaze_weight", "method", "profile", "recentre", "bypass", "away"]
+Action = Literal["hold", "toggle", "gain", "gaze_weight", "turn", "method", "profile", "recentre", "bypass", "away"]
 
 
 @dataclass(frozen=True)

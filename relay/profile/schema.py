@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass
 from pathlib import Path
 from typing import Literal
 
+from relay.body.settings import BodySettings
 from relay.core.settings import Address, setting
 from relay.core.voice_settings import VoiceSettings
 from relay.desk.settings import MidiSettings, ObsSettings
@@ -95,6 +96,7 @@ class Profile:
     voice: VoiceSettings = setting(VoiceSettings, "Your own voice, for the mouth and for other avatars' gaze.")
     lips: LipsSettings = setting(LipsSettings, "How that voice moves the mouth.")
     gaze: GazeSettings = setting(GazeSettings, "Looking at whoever speaks.")
+    body: BodySettings = setting(BodySettings, "A whole body for a seated performer.")
     control: tuple[ControlSettings, ...] = setting((), "Ports for OSC messages. `voice.osc` alone opens the default.")
     obs: ObsSettings = setting(ObsSettings, "Delaying the voice and the game along with the avatar.")
     midi: MidiSettings = setting(MidiSettings, "Buttons and knobs.")

@@ -1,12 +1,14 @@
 """Commands for renderers, beyond the pose itself. docs/osc.md describes them."""
 
 import math
+from collections.abc import Sequence
 from enum import IntEnum
 
 from relay.core.rotations import Vector
 from relay.protocols import osc
 
 FRAME, GAZE = "/relay/v1/frame", "/relay/v1/gaze"
+BODY, SCENERY = "/relay/v1/body", "/relay/v1/scenery"
 SET_EYE = "/VMC/Ext/Set/Eye"
 _EYE_TARGET_DISTANCE = 2.0  # m
 
@@ -25,6 +27,14 @@ def frame(time: float, tracking: Tracking) -> bytes:
 
 def gaze(name: str, point: Vector, weight: float, glance: tuple[float, float]) -> bytes:
     return osc.message(GAZE, name, *map(float, point), weight, *glance)
+
+
+def body(scale: float) -> bytes:
+    return osc.message(BODY, float(scale))
+
+
+def scenery(corners: Sequence[float]) -> bytes:
+    return osc.message(SCENERY, *corners)
 
 
 def set_eye(pitch: float, yaw: float, enabled: bool) -> bytes:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from relay.core.fader import Fader
 from relay.core.kernel import F32
 
-Kind = Literal["expression", "gain", "gaze_weight", "away"]
+Kind = Literal["expression", "gain", "gaze_weight", "turn", "away"]
 Control = tuple[Kind, int]  # and the slot that it acts on, or 0
 
 _EASE = 0.12  # s
@@ -41,7 +41,7 @@ class CueReader:
     def __init__(self, cues: Cues, gaze_weight: float) -> None:
         self._cues, self._read = cues, cues.gone
         self._faders = {control: Fader(value) for control, value in cues.settled.items()}
-        self._unset = {"expression": 0.0, "gain": 1.0, "gaze_weight": gaze_weight, "away": 0.0}
+        self._unset = {"expression": 0.0, "gain": 1.0, "gaze_weight": gaze_weight, "turn": 0.0, "away": 0.0}
 
     def advance(self, time: float) -> None:
         cues = self._cues

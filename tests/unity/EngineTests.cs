@@ -138,6 +138,20 @@ public class EngineTests
     }
 
     [Test]
+    public void AMimedClipsSceneryIsShownUntilTheRelayFallsSilent()
+    {
+        var sensors = _object.AddComponent<RelaySensors>();
+        sensors.port = FreePort();
+        Call(sensors, "OnEnable");
+        Show(Tracking.Tracked, Message("/relay/v1/scenery", -1.0, 1.3, 2.0, 1.0, 1.5, 4.0));
+        Call(sensors, "LateUpdate");
+        var box = GameObject.TestPrimitives[0];
+        Assert.AreEqual(-3, box.transform.position.z, 1e-4, "the avatar faces -Z");
+        WaitFor(() => { Call(sensors, "LateUpdate"); return !box.activeSelf; });
+        Call(sensors, "OnDisable");
+    }
+
+    [Test]
     public void DisablingFreesThePortAndABusyOneIsExplained()
     {
         var second = new GameObject().AddComponent<RelayAvatar>();

@@ -19,10 +19,27 @@ static class Probe
         }
     }
 
+    static void Sense(GameObject scene, int port, int control)
+    {
+        var avatar = scene.AddComponent<RelayAvatar>();
+        var sensors = scene.AddComponent<RelaySensors>();
+        avatar.port = port;
+        sensors.port = control;
+        for (var cube = 0; cube < RelaySensors.Count; cube++)
+            Console.WriteLine($"{RelaySensors.Centre(cube).x} {RelaySensors.Centre(cube).y} {RelaySensors.Centre(cube).z}");
+        EngineTests.Call(avatar, "OnEnable");
+        for (EngineTests.Call(sensors, "OnEnable"); ; Thread.Sleep(15))
+        {
+            EngineTests.Call(avatar, "LateUpdate");
+            EngineTests.Call(sensors, "LateUpdate");
+        }
+    }
+
     static void Main(string[] arguments)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         var scene = new GameObject();
+        if (arguments.Length > 2) Sense(scene, int.Parse(arguments[0]), int.Parse(arguments[1]));
         var voice = scene.AddComponent<RelayVoiceSender>();
         voice.oculusContext = scene.AddComponent<Context>();
         voice.voice = scene.AddComponent<AudioSource>();

@@ -1,3 +1,4 @@
+import { drawBody } from "./body.js";
 import { ask, byId, fill, make } from "./dom.js";
 import { pill, showInputs, showMeters } from "./panels.js";
 import { follow, portrait } from "./portrait.js";
@@ -45,6 +46,7 @@ function draw(picture) {
   pill(inGap ? "filling" : "", byId("shown-state"));
   timeline.draw(byId("timeline"), picture);
   showMeters(picture);
+  drawBody(byId("body"), picture.body);
   const { state, text } = picture.task;
   if (state + text !== lastTask && (lastTask !== undefined || state === "running")) notify(text, state);
   lastTask = state + text;

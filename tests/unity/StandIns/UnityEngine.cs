@@ -13,6 +13,14 @@ namespace UnityEngine
         readonly List<Component> _components = new List<Component>();
         public GameObject() { transform = AddComponent<Transform>(); }
         public Transform transform { get; }
+        public bool activeSelf { get; private set; } = true;
+        public static readonly List<GameObject> TestPrimitives = new List<GameObject>();
+        public static GameObject CreatePrimitive(PrimitiveType type)
+        {
+            TestPrimitives.Add(new GameObject());
+            return TestPrimitives.Last();
+        }
+        public void SetActive(bool value) => activeSelf = value;
         public T AddComponent<T>() where T : Component
         {
             var component = Activator.CreateInstance<T>();
@@ -38,6 +46,8 @@ namespace UnityEngine
     {
         public Transform parent { get; set; }
         public Vector3 localPosition { get; set; }
+        public Vector3 localScale { get; set; }
+        public bool IsChildOf(Transform parent) => parent == this;
         public Quaternion localRotation { get; set; } = new Quaternion(0, 0, 0, 1);
         public Quaternion rotation => parent == null ? localRotation : parent.rotation * localRotation;
         public Vector3 position => parent == null ? localPosition : parent.position + parent.rotation * localPosition;
@@ -70,6 +80,27 @@ namespace UnityEngine
         public void GetOutputData(float[] samples, int channel)
         {
             for (var i = 0; i < samples.Length; i++) samples[i] = i % 2 == 0 ? 0.25f : -0.25f;
+        }
+    }
+
+    public class Collider : Component { }
+    public enum PrimitiveType { Cube = 3 }
+    public enum QueryTriggerInteraction { UseGlobal, Ignore }
+
+    public struct LayerMask
+    {
+        public static implicit operator int(LayerMask mask) => ~0;
+        public static implicit operator LayerMask(int intVal) => new LayerMask();
+    }
+
+    /// <summary>A world with one ceiling, at 1.3 m.</summary>
+    public class Physics
+    {
+        static readonly Collider Ceiling = new GameObject().AddComponent<Collider>();
+        public static int OverlapBoxNonAlloc(Vector3 center, Vector3 halfExtents, Collider[] results, Quaternion orientation, int mask, QueryTriggerInteraction queryTriggerInteraction)
+        {
+            results[0] = Ceiling;
+            return center.y + halfExtents.y > 1.3f ? 1 : 0;
         }
     }
 
@@ -123,6 +154,8 @@ namespace UnityEngine
         public Quaternion(float x, float y, float z, float w) { this.x = x; this.y = y; this.z = z; this.w = w; }
         System.Numerics.Quaternion Own => new System.Numerics.Quaternion(x, y, z, w);
         static Quaternion From(System.Numerics.Quaternion q) => new Quaternion(q.X, q.Y, q.Z, q.W);
+        public static Quaternion identity => new Quaternion(0, 0, 0, 1);
+        public static Quaternion LookRotation(Vector3 forward) => Euler(0, Mathf.Atan2(forward.x, forward.z) * Mathf.Rad2Deg, 0);
         public static Quaternion Inverse(Quaternion rotation) => From(System.Numerics.Quaternion.Inverse(rotation.Own));
         public static Quaternion Normalize(Quaternion q) => From(System.Numerics.Quaternion.Normalize(q.Own));
         public static Quaternion Euler(float x, float y, float z) =>

@@ -11,6 +11,11 @@ namespace VTuberRelay
         static readonly byte[] End = OscMessage.Address("/VMC/Ext/T");
         static readonly byte[] Frame = OscMessage.Address("/relay/v1/frame");
         static readonly byte[] Gaze = OscMessage.Address("/relay/v1/gaze");
+        static readonly byte[] Body = OscMessage.Address("/relay/v1/body");
+        static readonly byte[] SceneryBoxes = OscMessage.Address("/relay/v1/scenery");
+
+        /// <summary>The corners of the boxes of a clip that is being mimed.</summary>
+        public readonly FloatList Scenery = new FloatList(1200);
 
         public readonly NameTable Expressions = new NameTable(RelayFrame.MaxExpressions);
         public readonly NameTable Bones = new NameTable(RelayFrame.MaxBones);
@@ -44,6 +49,8 @@ namespace VTuberRelay
                 return message.TryRead(_roots, out index) && Store(message, _frame.Root, 0, RelayFrame.PoseSize);
             if (message.Is(Gaze))
                 return message.TryRead(People, out _frame.GazeTarget) && Store(message, _frame.Gaze, 0, _frame.Gaze.Length);
+            if (message.Is(Body)) return message.TryRead(out _frame.BodyScale);
+            if (message.Is(SceneryBoxes)) return Scenery.Set(message, _arrival);
             if (message.Is(Frame)) return Stamp(message);
             return !message.Is(End) || Finish(message);
         }
@@ -74,7 +81,7 @@ namespace VTuberRelay
                 _frame.Tracking = Tracking.Tracked;
             }
             Frames.Add(_frame, _arrival);
-            _frame.Gaze[3] = 0; // a command that is not repeated lapses
+            _frame.Gaze[3] = _frame.BodyScale = 0; // a command that is not repeated lapses
             _stamped = false;
             return true;
         }

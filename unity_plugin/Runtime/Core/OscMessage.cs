@@ -29,6 +29,8 @@ namespace VTuberRelay
             return true;
         }
 
+        public bool AtEnd => _tag < 0 || _data[_tag] == 0;
+
         public bool TryRead(out int value)
         {
             value = Next('i') ? Word() : 0;

@@ -19,6 +19,9 @@ namespace VTuberRelay
         /// <summary>The point xyz, the weight, and a glance away as pitch and yaw in degrees.</summary>
         public readonly float[] Gaze = new float[6];
 
+        /// <summary>The avatar's size relative to 1.6 m while the relay generates its body, and otherwise 0.</summary>
+        public float BodyScale;
+
         public int GazeTarget = NameTable.None;
         public Tracking Tracking;
 
@@ -32,6 +35,7 @@ namespace VTuberRelay
             Array.Copy(other.Root, Root, Root.Length);
             Array.Copy(other.Gaze, Gaze, Gaze.Length);
             GazeTarget = other.GazeTarget;
+            BodyScale = other.BodyScale;
             Tracking = other.Tracking;
             Time = other.Time;
         }

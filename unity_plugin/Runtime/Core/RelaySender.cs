@@ -12,6 +12,7 @@ namespace VTuberRelay
 
         static readonly byte[] Visemes = OscMessage.Address("/relay/v1/visemes");
         static readonly byte[] Voice = OscMessage.Address("/relay/v1/voice");
+        static readonly byte[] Sensors = OscMessage.Address("/relay/v1/sensors");
 
         readonly Socket _socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
         readonly byte[] _buffer = new byte[1024];
@@ -31,6 +32,8 @@ namespace VTuberRelay
             _level[0] = rms;
             Send(Voice, _level, 1);
         }
+
+        public void SendSensors(float[] touching) => Send(Sensors, touching, touching.Length);
 
         public void Dispose() => _socket.Close();
 

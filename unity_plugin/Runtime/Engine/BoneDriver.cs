@@ -62,7 +62,9 @@ namespace VTuberRelay
                 }
                 var joint = _joints[(int)_bones[name]];
                 Turn(joint, rotation);
-                if (positions && joint.Transform != null)
+                // A generated body crouches by lowering its hips.
+                var placed = positions || (frame.BodyScale > 0 && _bones[name] == HumanBodyBones.Hips);
+                if (placed && joint.Transform != null)
                     joint.Transform.localPosition = joint.FromParent * Position(frame.Bones, at);
             }
         }
@@ -73,6 +75,13 @@ namespace VTuberRelay
             if (float.IsNaN(frame.Root[0])) return;
             _root.localRotation = _facing * Rotation(frame.Root, 0);
             if (position) _root.localPosition = _home + _facing * Position(frame.Root, 0);
+        }
+
+        /// <summary>Where a point of the relay's scene is in the world.</summary>
+        public Vector3 InWorld(Vector3 point)
+        {
+            var local = _home + _facing * point;
+            return _root.parent == null ? local : _root.parent.position + _root.parent.rotation * local;
         }
 
         public void Look(Vector2 eyes)

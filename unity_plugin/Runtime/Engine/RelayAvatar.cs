@@ -27,7 +27,7 @@ namespace VTuberRelay
         public bool applyBones = true;
         public bool applyRoot = true;
 
-        [Tooltip("Let the relay move the avatar from where it stands.")]
+        [Tooltip("Let a tracker move the avatar from where it stands. A generated body always does.")]
         public bool applyRootPosition;
 
         [Tooltip("Only for a sender that has this same avatar loaded: positions set the bones' lengths.")]
@@ -98,7 +98,7 @@ namespace VTuberRelay
             if (Receiver == null || !Receiver.Stream.Frames.Sample(RelayReceiver.Now, interpolate, Frame)) return;
             Bind();
             if (applyFace) _face.Apply(Frame, Receiver.Stream.Expressions);
-            if (applyRoot) Bones.ApplyRoot(Frame, applyRootPosition);
+            if (applyRoot) Bones.ApplyRoot(Frame, applyRootPosition || Frame.BodyScale > 0);
             if (applyBones) Bones.Apply(Frame, Receiver.Stream.Bones, applyBonePositions);
             Announce(IsReceiving || Tracking == Tracking.Waiting ? Frame.Tracking : Tracking.Lost);
         }

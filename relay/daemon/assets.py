@@ -1,0 +1,17 @@
+"""What a profile's files hold, read ahead of time since the pipeline opens no files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from relay.core.rotations import Vector
+
+if TYPE_CHECKING:
+    from relay.body.stage import BodyFiles
+
+
+@dataclass(frozen=True)
+class Assets:
+    bones: Mapping[str, Vector] | None = None
+    body: "BodyFiles | None" = field(default=None, compare=False)
+    stamps: tuple[int, ...] = ()  # when those files were last changed
