@@ -250,6 +250,35 @@ body:
   # A model from `relay train`, in place of the shipped one.
   model: null
 
+# Guiding a performer in VR across the real room.
+walk:
+  # A map from `relay map`. Setting it turns the guide on.
+  map: null
+  # `forces` is the paper's rule alone. Both are checked. One of: natural, forces.
+  method: natural
+  # The walker's radius in metres. No route comes nearer to anything. Range: 0.1 to 1.
+  radius: 0.25
+  # Serial numbers of VMC trackers that other people wear.
+  trackers: []
+  # Look for people with a RealSense camera on the headset.
+  camera: false
+  # Metres right of, above and ahead of the headset. Range: -1 to 1.
+  camera_offset: [0.0, 0.05, 0.08]
+  # Who is sent the route. If empty, the output with the shortest delay.
+  to: []
+  # The social force model.
+  forces:
+    # The push of a body at touching distance, in m/s^2 (the paper's A). Range: 0 to 100.
+    strength: 1.5
+    # Metres in which that push falls to a third (B). Range: 0.01 to 5.
+    reach: 0.2
+    # The share of it that is felt from behind (lambda). Range: 0 to 1.
+    behind: 0.3
+    # Seconds to take up the desired velocity (tau). Range: 0.1 to 5.
+    relaxation: 0.35
+    # The desired speed, in metres a second. Range: 0.1 to 3.
+    speed: 0.9
+
 # Ports for OSC messages. `voice.osc` alone opens the default.
 control: []
 #>   -
@@ -282,9 +311,10 @@ midi:
   #>     cc: null
   #>     # If unset, any. Range: 1 to 16.
   #>     channel: null
-  #>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, method, profile, recentre, bypass, away.
+  #>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, method, profile, recentre, bypass, away,
+  #>     # destination.
   #>     action: hold
-  #>     # The expression, shape, method or profile that it acts on.
+  #>     # The expression, shape, method, profile or destination that it acts on.
   #>     target: ""
 
 # Other profiles that can be switched to on air. Read at the start.

@@ -114,9 +114,7 @@ class Scorer:
         clear = np.concatenate(
             [heads(*self.run(frames, ceiling(), BodySettings()))[:, 1] + HEAD_RADIUS < _CEILING for frames in ducks]
         )
-        print(
-            f"arms of {len(ducks)} real ducks under that ceiling: head clear in {clear.mean():.1%} of frames"
-        )
+        print(f"arms of {len(ducks)} real ducks under that ceiling: head clear in {clear.mean():.1%} of frames")
 
     def gesturing(self) -> None:
         talks = [frames for _, frames in clips(["gesture"], tested=True)]

@@ -12,7 +12,7 @@ from relay.core.files import replacing
 from relay.core.kernel import F32
 from scripts.body_data import IN_PLACE, TRAVELLING, clips
 
-_SHARES = {"walk": 0.45, "turn": 0.2, "run": 0.07, "still": 0.28}
+_SHARES = {"walk": 0.43, "turn": 0.16, "run": 0.05, "still": 0.36}
 _STILL_FRAMES = 120
 
 
@@ -47,6 +47,9 @@ def main() -> None:
     random = np.random.default_rng(0)
     kinds: dict[str, list[F32]] = {kind: [] for kind in _SHARES}
     for entry, frames in clips((*TRAVELLING, *IN_PLACE), tested=False):
+        # Arms swing alike whichever way one walks, so a backward walk would teach the avatar to back away.
+        if entry["category"] in TRAVELLING and np.mean(examples.moving(frames).targets[:, network.FORWARD] < -0.2) > 0.05:
+            continue
         copies = 1 + len(frames) // 300
         kinds[entry["category"] if entry["category"] in TRAVELLING else "still"] += [frames] * copies
     data = []

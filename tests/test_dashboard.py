@@ -17,6 +17,7 @@ from relay.takes.synthetic import synthetic_take
 from tests.performing import Stage
 from tests.processes import free_port, need, wait_for
 from tests.rig import message
+from tests.rooms import Headset, aligned_room
 from tests.test_daemon import local
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -146,3 +147,14 @@ def test_beyond_loopback_it_needs_its_token(processes):
     assert daemon.ask(f"/api/status?token={token}")["avatars"] and daemon.ask(
         "/api/status", Cookie=f"relay_token={token}"
     )
+
+
+def test_a_destination_is_chosen_on_the_room_view(processes, page):
+    port, client = free_port(), processes.listener()
+    settings = {"inputs": [{"listen": local(port)}], "outputs": [{"to": client.address, "delay": 0}]}
+    daemon = processes.daemon(processes.profile(walk={"map": str(aligned_room(processes.folder))}, **settings))
+    with Headset(client, port):
+        page.goto(daemon.url)
+        page.get_by_role("button", name="drink").click()
+        expect(page.locator("#walk-state")).to_have_text("go")
+    expect(page.locator("#walk-state")).to_have_text("stop")

@@ -138,7 +138,6 @@ def test_vtube_studio_is_asked_once_and_found_again_after_a_restart(processes, m
     monkeypatch.setitem(sys.modules, "cv2", object())
     from pyvts import VTSRequest
 
-
     port, api = free_port(), free_port(socket.SOCK_STREAM)
     outputs = [{"protocol": "vtubestudio", "to": local(api), "delay": 0}]
     daemon = processes.daemon(

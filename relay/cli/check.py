@@ -2,7 +2,7 @@ import argparse
 
 from relay.cli.session import require_a_source
 from relay.core.text import printable
-from relay.daemon.prepare import prepare
+from relay.daemon.prepare import prepare, with_alternatives
 from relay.daemon.wiring import check_wiring
 from relay.desk.folders import find_profile
 from relay.profile.load import load_profile
@@ -18,7 +18,7 @@ def run(options: argparse.Namespace) -> None:
     check_wiring(profiles)
     for path, profile in zip(options.profiles, profiles, strict=True):
         require_a_source(profile)
-        prepare(profile)
+        with_alternatives(prepare(profile))
         print(printable(f"{path}: ok. Avatar `{profile.name}`, repair {profile.repair.method}"))
         for source in profile.inputs:
             unasked = TRACKERS[source.protocol].leased and not source.phone

@@ -24,6 +24,8 @@ _COMMANDS = {
     "body": "give a file of upper-body motion a whole body",
     "mime": "show a clip on the renderer, and record your seated mime of it",
     "train": "teach the body model your own mimes",
+    "map": "make a room's map for the walking guide, with its destinations",
+    "route": "find a safe way across a scanned room",
     "doctor": "check ports, packets, audio, MIDI and OBS, with a remedy for each",
     "tray": "show the state in the system tray",
     "service": "start relay at login",

@@ -8,6 +8,7 @@ from relay.core.rotations import Vector
 
 if TYPE_CHECKING:
     from relay.body.stage import BodyFiles
+    from relay.walk.room import Room
 
 
 @dataclass(frozen=True)
@@ -15,3 +16,4 @@ class Assets:
     bones: Mapping[str, Vector] | None = None
     body: "BodyFiles | None" = field(default=None, compare=False)
     stamps: tuple[int, ...] = ()  # when those files were last changed
+    room: "Room | None" = field(default=None, compare=False)

@@ -8,10 +8,11 @@ from relay.daemon.receiver import Readers, Receiver
 from relay.profile.schema import ControlSettings, InputSettings
 from relay.protocols import osc
 from relay.protocols.osc_scan import Scanner
+from relay.walk.messages import HEARD
 
 Handler = Callable[[str, Sequence[object], float, bool], None]  # address, arguments, time, and whether it may act
 # A VMC sender's bones and VRChat's other parameters are many, and are not worth parsing.
-_WANTED = (b"/relay/", b"/VMC/Ext/Blend/Val", b"/avatar/parameters/V")
+_WANTED = (b"/relay/", b"/VMC/Ext/Blend/Val", b"/avatar/parameters/V", *HEARD)
 
 
 class ControlPorts:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from relay.desk.obs import ObsLink
     from relay.desk.vtubestudio import VTubeStudioLink
 
-_BUTTONS = ("toggle", "method", "profile", "recentre", "bypass", "away")
+_BUTTONS = ("toggle", "method", "profile", "recentre", "bypass", "away", "destination")
 _KNOB_GAIN = 2.0  # at the top of a knob's travel
 
 
@@ -55,6 +55,7 @@ class Equipment:
         profile = operator.live.avatar.profile
         links: list[Any] = [
             self._obs.get((profile.obs.server(), profile.obs.password)),
+            operator.live.guiding,
             *operator.live.studios.values(),
         ]
         links.append(self._midi if profile.midi.bindings or self.learner else None)

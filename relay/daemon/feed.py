@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from relay.core.channels import ChannelTable, Group
 from relay.core.clock import SenderClock
@@ -28,6 +28,7 @@ class Feed:
         self.track = Track(keep=delay + HISTORY)
         self.detector = LossDetector(self.track, repair.repeat_frames, self.decoder.whole_frames)
         self.away = False  # the performer asked for tracking to be ignored
+        self.overhear: Callable[[tuple[bytes, ...], float], None] | None = None  # takes messages undelayed
         self.frames = 0
         self.bad_packets = 0
         self.last_problem = ""
@@ -65,6 +66,8 @@ class Feed:
                     self._undo_burst(time)
             if frame.messages:
                 self._hold_messages(frame.messages, time)
+                if self.overhear:
+                    self.overhear(frame.messages, frame.arrival)
 
     def add(self, frame: Frame, time: float) -> None:
         values, groups = frame.values, frame.groups

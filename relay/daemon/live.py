@@ -19,6 +19,7 @@ from relay.protocols import osc
 from relay.takes.recording import Recorder
 
 if TYPE_CHECKING:
+    from relay.daemon.guiding import Guiding
     from relay.desk.vtubestudio import VTubeStudioLink
 
 
@@ -30,6 +31,7 @@ class LiveAvatar:
         self.notice = ""  # a passing problem, until it has been reported
         self.studios: dict[Output, VTubeStudioLink] = {}
         self.receivers: list[Receiver] = []
+        self.guiding: Guiding | None = None
         self.level_due = math.inf
         self._readers = readers
         self._open_inputs(prepared.profile.inputs)
@@ -68,6 +70,8 @@ class LiveAvatar:
     def close(self) -> None:
         self._open_inputs(())
         self._sender.close()
+        if self.guiding:
+            self.guiding.close(wait=True)
         if self.recorder:
             self.recorder.close()
 
@@ -80,6 +84,22 @@ class LiveAvatar:
         peers = self.avatar.profile.gaze.share_level
         self._peers = [network.resolve(Address(host, port or CONTROL.port)) for host, port in peers]
         self.level_due = now if peers else math.inf
+        self._connect_guide()
+
+    def _connect_guide(self) -> None:
+        profile, room, old = self.prepared.profile, self.prepared.assets.room, self.guiding
+        to = [network.resolve(address) for address in profile.walk_addresses()]
+        if old and not (room is old.room and (profile.walk, to) == (old.settings, old.to)):
+            old.close(wait=False)
+            self.guiding = None
+        if room and not self.guiding:
+            from relay.daemon.guiding import Guiding
+
+            self.guiding = Guiding(room, profile.walk, to)
+            if old and old.destination in room.destinations:
+                self.guiding.choose(old.destination)
+        for feed in self.avatar.feeds:
+            feed.overhear = self.guiding.overhear if self.guiding else None
 
     def _send(self, datagram: bytes, to: Address) -> None:
         try:

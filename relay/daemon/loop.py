@@ -23,7 +23,7 @@ from relay.daemon.ears import Ears
 from relay.daemon.equipment import Equipment
 from relay.daemon.live import LiveAvatar
 from relay.daemon.operator import Operator
-from relay.daemon.prepare import Prepared, prepare_file
+from relay.daemon.prepare import Prepared, with_alternatives
 from relay.daemon.receiver import Readers
 from relay.daemon.system import clock
 from relay.daemon.warmup import warm_up
@@ -38,7 +38,7 @@ _Result = TypeVar("_Result")
 class Daemon:
     def __init__(self, profiles: Sequence[Prepared], console: Console) -> None:
         check_wiring([own.profile for own in profiles])
-        choices = [[own, *map(prepare_file, own.profile.alternatives)] for own in profiles]
+        choices = [with_alternatives(own) for own in profiles]
         for own in (own for group in choices for own in group):
             check_wiring([own.profile])
             warm_up(own)
@@ -156,6 +156,8 @@ class Daemon:
     def _on_message(self, own: Operator, address: str, arguments: Sequence[object], now: float, acts: bool) -> None:
         if not address.startswith(_ACTION):
             own.live.avatar.hear(address, arguments, now)
+            if own.live.guiding:
+                own.live.guiding.hear(address, arguments, now)
             return
         target = next((argument for argument in arguments if isinstance(argument, str)), "")
         value = next((float(argument) for argument in arguments if isinstance(argument, int | float)), None)

@@ -61,6 +61,11 @@ class Operator:
             self._set_away(not self.away if value is None else bool(level), now)
         elif action == "bypass":
             self.bypass = not self.bypass if value is None else bool(level)
+        elif action == "destination":
+            if not self.live.guiding:
+                raise RelayError("There is no map to walk on. Set `walk.map` in the profile.")
+            if level:
+                self.live.guiding.choose(target)
         elif level:
             self._choose(action, target)
         self._stale |= action not in ("gaze_weight", "turn", "gain", "hold", "toggle")

@@ -51,8 +51,8 @@ class Pacer:
                 self._beat = min(max(lead.period(lead.row_at(latest)), _FASTEST_BEAT), _SLOWEST_BEAT)
             if coming == math.inf:
                 moment = self.time + self._beat
-                if not filling:  # it is only a hole once the input has been quiet for long enough
-                    earliest = lead.last_arrival + self._silence
+                # It is only a hole once the input has been quiet for long enough. A lost face still sends frames.
+                earliest = lead.last_arrival + (1.5 * self._beat if filling else self._silence)
             elif (beats := round((coming - self.time) / self._beat)) > 1:
                 moment = self.time + (coming - self.time) / beats
         elif lead is None and self.free_running:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from relay.core.errors import RelayError
 from relay.daemon import network
 from relay.daemon.assets import Assets
 from relay.profile.load import load_profile
@@ -20,7 +21,13 @@ def prepare(profile: Profile, path: Path | None = None) -> Prepared:
     """Reads the files that the profile names, and looks up its hosts, so that nothing later has to wait."""
     phones = (source.phone for source in profile.inputs if source.phone)
     ports = (port.address() for port in profile.control_ports())
-    for address in (*phones, *ports, *profile.gaze.share_level, *(output.address() for output in profile.outputs)):
+    for address in (
+        *phones,
+        *ports,
+        *profile.walk_addresses(),
+        *profile.gaze.share_level,
+        *(output.address() for output in profile.outputs),
+    ):
         network.resolve(address)
     for voice in (profile.voice, *(person.voice for person in profile.gaze.participants)):
         if voice.file:
@@ -33,8 +40,27 @@ def prepare(profile: Profile, path: Path | None = None) -> Prepared:
 
         body = body_files(profile.body)
         stamps = [own.stat().st_mtime_ns for own in (profile.body.scene, profile.body.model) if own]
+    room = None
+    if profile.walk.map:
+        from relay.takes.maps import load_map
+
+        room = load_map(profile.walk.map)
+        if not room.aligned:
+            raise RelayError(
+                f"{profile.walk.map} is not aligned with the headset. Run `relay map` with two --anchor places."
+            )
+        stamps.append(profile.walk.map.stat().st_mtime_ns)
     bones = bone_positions(profile.avatar.vrm) if profile.avatar.vrm else None
-    return Prepared(profile, Assets(bones, body, tuple(stamps)), path)
+    return Prepared(profile, Assets(bones, body, tuple(stamps), room), path)
+
+
+def with_alternatives(first: Prepared) -> list[Prepared]:
+    """A profile, and then those that it can switch to on air."""
+    group = [first, *map(prepare_file, first.profile.alternatives)]
+    names = [own.profile.name for own in group]
+    if len(set(names)) < len(names):
+        raise RelayError(f"`{names[0]}` and its alternatives are chosen by name, so give each its own `name:`.")
+    return group
 
 
 def prepare_file(path: Path) -> Prepared:

@@ -44,6 +44,10 @@ def warm_up(prepared: Prepared) -> None:
     derive_presets(empty_frame(), FIRST_SLOT["vrm1"])  # for the dashboard
     if profile.body.enabled:
         world_poses(empty_frame()[None])  # for the dashboard
+    if prepared.assets.room:
+        from relay.walk.rehearsal import rehearse
+
+        rehearse()
     Levels().between(0.0, 1.0)
 
 

@@ -4,7 +4,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from relay.core.errors import RelayError
 from relay.core.files import make_folder
@@ -17,9 +17,6 @@ from relay.desk.folders import recordings_folder
 from relay.desk.midi import Touch
 from relay.profile.save import plain_data
 from relay.takes.recording import Recorder
-
-if TYPE_CHECKING:
-    pass
 
 Body = dict[str, Any]
 _Result = TypeVar("_Result")

@@ -26,7 +26,8 @@ _POSE_NAMES, _POSE_STARTS = list(POSE), np.array(list(POSE.values()))
 
 class View:
     def __init__(self, operator: Operator) -> None:
-        self._avatar = operator.live.avatar
+        self._live, self._avatar = operator.live, operator.live.avatar
+        self._room: object = None  # the map that this browser has
         self._raw: tuple[Timeline, Performance] | None = None
 
     def capture(self) -> dict[str, Any]:
@@ -66,6 +67,10 @@ class View:
         for key in ("shown", "raw"):
             if key in picture:
                 picture[key] = self._frame(picture[key])
+        if guiding := self._live.guiding:
+            from relay.dashboard.room import describe_walk
+
+            picture["walk"], self._room = describe_walk(guiding, guiding.room is not self._room), guiding.room
         if "body" in picture:
             picture["body"] = _body(*picture["body"])
         if picture.get("incoming") is not None:

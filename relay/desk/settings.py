@@ -6,7 +6,9 @@ from typing import Literal
 from relay.core.settings import Address, secret, setting
 
 OBS = Address("127.0.0.1", 4455)
-Action = Literal["hold", "toggle", "gain", "gaze_weight", "turn", "method", "profile", "recentre", "bypass", "away"]
+Action = Literal[
+    "hold", "toggle", "gain", "gaze_weight", "turn", "method", "profile", "recentre", "bypass", "away", "destination"
+]
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Binding:
     cc: int | None = setting(None, "Or the knob, fader or pedal.", 0, 127)
     channel: int | None = setting(None, "If unset, any.", 1, 16)
     action: Action = setting("hold", "What it does.")
-    target: str = setting("", "The expression, shape, method or profile that it acts on.")
+    target: str = setting("", "The expression, shape, method, profile or destination that it acts on.")
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from relay.lips.settings import LipsSettings
 from relay.protocols import TCP_LISTEN, TRACKERS
 from relay.repair.settings import RepairSettings
 from relay.shaping.settings import NeutralSettings, ShapeSettings, SmoothingSettings
+from relay.walk.settings import WalkSettings
 
 VERSION = 1
 MAX_DELAY = 10.0
@@ -97,6 +98,7 @@ class Profile:
     lips: LipsSettings = setting(LipsSettings, "How that voice moves the mouth.")
     gaze: GazeSettings = setting(GazeSettings, "Looking at whoever speaks.")
     body: BodySettings = setting(BodySettings, "A whole body for a seated performer.")
+    walk: WalkSettings = setting(WalkSettings, "Guiding a performer in VR across the real room.")
     control: tuple[ControlSettings, ...] = setting((), "Ports for OSC messages. `voice.osc` alone opens the default.")
     obs: ObsSettings = setting(ObsSettings, "Delaying the voice and the game along with the avatar.")
     midi: MidiSettings = setting(MidiSettings, "Buttons and knobs.")
@@ -104,6 +106,10 @@ class Profile:
     smoothing: SmoothingSettings = setting(SmoothingSettings, "Jitter filter.")
     neutral: NeutralSettings = setting(NeutralSettings, "Your resting face. `relay calibrate neutral` writes this.")
     shapes: dict[str, ShapeSettings] = setting(dict, "Tuning for single expressions, by name.")
+
+    def walk_addresses(self) -> list[Address]:
+        by_osc = sorted((own for own in self.outputs if own.protocol in ("vmc", "unity")), key=lambda own: own.delay)
+        return [own.address() for own in [OutputSettings(to=to) for to in self.walk.to] or by_osc[:1]]
 
     def control_ports(self) -> tuple[ControlSettings, ...]:
         by_osc = self.voice.osc or any(person.voice.osc for person in self.gaze.participants)

@@ -145,10 +145,39 @@ public class EngineTests
         Call(sensors, "OnEnable");
         Show(Tracking.Tracked, Message("/relay/v1/scenery", -1.0, 1.3, 2.0, 1.0, 1.5, 4.0));
         Call(sensors, "LateUpdate");
-        var box = GameObject.TestPrimitives[0];
+        var box = GameObject.TestPrimitives[GameObject.TestPrimitives.Count - 1];
         Assert.AreEqual(-3, box.transform.position.z, 1e-4, "the avatar faces -Z");
         WaitFor(() => { Call(sensors, "LateUpdate"); return !box.activeSelf; });
         Call(sensors, "OnDisable");
+    }
+
+    [Test]
+    public void ARouteIsDrawnAndHiddenOnStopOrSilence()
+    {
+        var rig = new GameObject();
+        var route = rig.AddComponent<RelayRoute>();
+        var stops = 0;
+        route.avatar = _avatar;
+        route.line = rig.AddComponent<LineRenderer>();
+        route.waypoint = new GameObject();
+        route.stopped.AddListener(() => stops++);
+        rig.transform.localPosition = new Vector3(10, 0, 0);
+        var go = new[] { Message("/relay/v1/walk", "go", ""), Message("/relay/v1/route", 0.0, 0.0, 1.0, 2.0),
+            Message("/relay/v1/waypoints", 1.0, 2.0), Message("/relay/v1/hazard", "person", 3.0, 4.0, 0.5) };
+        Show(Tracking.Tracked, go);
+        Call(route, "LateUpdate");
+        var marker = GameObject.TestPrimitives[GameObject.TestPrimitives.Count - 1];
+        Assert.AreEqual(2, route.line.positionCount);
+        Assert.AreEqual(11, route.line.TestPositions[1].x);
+        Assert.AreEqual(2, marker.transform.position.z);
+        Assert.AreEqual(0.5, route.HazardDistance);
+        WaitFor(() => { Call(route, "LateUpdate"); return route.line.positionCount == 0 && !marker.activeSelf; });
+        Show(Tracking.Tracked, go);
+        Call(route, "LateUpdate");
+        Show(Tracking.Tracked, Message("/relay/v1/walk", "stop", "Someone is in the way."));
+        Call(route, "LateUpdate");
+        Assert.AreEqual(0, route.line.positionCount);
+        Assert.AreEqual(2, stops);
     }
 
     [Test]

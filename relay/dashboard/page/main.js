@@ -2,6 +2,7 @@ import { drawBody } from "./body.js";
 import { ask, byId, fill, make } from "./dom.js";
 import { pill, showInputs, showMeters } from "./panels.js";
 import { follow, portrait } from "./portrait.js";
+import { drawRoom, keepMap } from "./room.js";
 import { controls } from "./settings.js";
 import { Timeline } from "./timeline.js";
 import { language, say, translatePage } from "./words.js";
@@ -47,6 +48,7 @@ function draw(picture) {
   timeline.draw(byId("timeline"), picture);
   showMeters(picture);
   drawBody(byId("body"), picture.body);
+  drawRoom(byId("room"), picture.walk, (target) => post("action", { action: "destination", target }));
   const { state, text } = picture.task;
   if (state + text !== lastTask && (lastTask !== undefined || state === "running")) notify(text, state);
   lastTask = state + text;
@@ -58,7 +60,10 @@ async function choose(chosen) {
   timeline = new Timeline();
   showSettings(await own("profile"));
   await showPortraits();
-  stream = follow(`/api/avatars/${index}/stream`, draw, (picture) => timeline.add(picture));
+  stream = follow(`/api/avatars/${index}/stream`, draw, (picture) => {
+    timeline.add(picture);
+    keepMap(picture);
+  });
 }
 
 async function poll() {

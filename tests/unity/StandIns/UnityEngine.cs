@@ -6,7 +6,18 @@ using System.Linq;
 
 namespace UnityEngine
 {
-    public class Object { }
+    public class Object
+    {
+        public static T Instantiate<T>(T original) where T : Object => (T)(Object)GameObject.CreatePrimitive(PrimitiveType.Cube);
+    }
+
+    public sealed class LineRenderer : Component
+    {
+        public readonly Vector3[] TestPositions = new Vector3[256];
+        public int positionCount { get; set; }
+        public bool useWorldSpace { get; set; }
+        public void SetPosition(int index, Vector3 position) => TestPositions[index] = position;
+    }
 
     public sealed class GameObject : Object
     {
@@ -47,6 +58,7 @@ namespace UnityEngine
         public Transform parent { get; set; }
         public Vector3 localPosition { get; set; }
         public Vector3 localScale { get; set; }
+        public Vector3 TransformPoint(Vector3 point) => position + rotation * point;
         public bool IsChildOf(Transform parent) => parent == this;
         public Quaternion localRotation { get; set; } = new Quaternion(0, 0, 0, 1);
         public Quaternion rotation => parent == null ? localRotation : parent.rotation * localRotation;

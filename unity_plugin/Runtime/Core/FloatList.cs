@@ -5,7 +5,7 @@ namespace VTuberRelay
     /// <summary>The latest list of floats of one kind, handed between threads. It empties when the relay falls silent.</summary>
     public sealed class FloatList
     {
-        const double Stale = 0.6; // seconds
+        internal const double Stale = 0.6; // seconds
 
         readonly float[] _values;
         int _count;

@@ -21,6 +21,7 @@ namespace VTuberRelay
         public readonly NameTable Bones = new NameTable(RelayFrame.MaxBones);
         public readonly NameTable People = new NameTable(256);
         public readonly FrameBuffer Frames = new FrameBuffer();
+        public readonly WalkGuide Walk = new WalkGuide();
 
         readonly NameTable _roots = new NameTable(1);
         readonly RelayFrame _frame = new RelayFrame();
@@ -52,7 +53,7 @@ namespace VTuberRelay
             if (message.Is(Body)) return message.TryRead(out _frame.BodyScale);
             if (message.Is(SceneryBoxes)) return Scenery.Set(message, _arrival);
             if (message.Is(Frame)) return Stamp(message);
-            return !message.Is(End) || Finish(message);
+            return message.Is(End) ? Finish(message) : Walk.Handle(message, _arrival);
         }
 
         bool Store(OscMessage message, float[] values, int index, int size)
