@@ -89,15 +89,14 @@ class Scorer:
         print(f"distance walked: {metres[1] / metres[0]:.2f} of the real clips'")
 
     def ducking(self) -> None:
-        upright = crouched = 0
+        upright = crouched = walked = 0
         inside: dict[bool, list[bool]] = {True: [], False: []}
         for frames in self.walks:
             open_air, scale = self.run(frames, settings=BodySettings())
             low = self.run(frames, ceiling(), BodySettings())[0]
             upright += heads(open_air, scale)[:, 1].min() > _CEILING + HEAD_RADIUS
-            crouched += (
-                heads(low, scale)[:, 1].max() + scale * HEAD_RADIUS < _CEILING and low[-1, position("Root")][2] > 1
-            )
+            crouched += heads(low, scale)[:, 1].max() + scale * HEAD_RADIUS < _CEILING
+            walked += low[-1, position("Root")][2] > 1
             for height in (1.2, 1.3, 1.45, 1.6):  # walking in under its edge
                 for sensed, result in (
                     (True, self.run(frames, ceiling(1.5, height), BodySettings())[0]),
@@ -106,7 +105,8 @@ class Scorer:
                     centres = heads(result, scale)
                     outside = np.hypot(np.maximum(height - centres[:, 1], 0), np.maximum(1.5 - centres[:, 2], 0))
                     inside[sensed] += (outside < scale * HEAD_RADIUS).tolist()
-        print(f"upright in the open: {upright} of {len(self.walks)}; walking crouched under {_CEILING} m: {crouched}")
+        print(f"upright in the open: {upright} of {len(self.walks)}; crouched under {_CEILING} m: {crouched}", end="")
+        print(f", of which {walked} walk more than a metre")
         print(
             f"head inside an obstacle: {np.mean(inside[True]):.2%} of frames; sensors off: {np.mean(inside[False]):.1%}"
         )

@@ -87,7 +87,7 @@ def main() -> None:
     }
     ways = {name: ways[name] for name in options.only}
     real = [trip for site in real_sites() for trip in trips_in(site, 50, random)]
-    generated = [trip for site in synthetic_sites(20, random) for trip in trips_in(site, 15, random)]
+    generated = [trip for site in synthetic_sites(24, random) for trip in trips_in(site, 15, random)]
     for title, trips in (("real scans", real), ("synthetic rooms", generated), ("pedestrians", crossings(100, random))):
         report(title, trips, ways)
     if walkers.REPLAN_SECONDS:

@@ -113,7 +113,8 @@ def trips_in(site: Site, count: int, random: np.random.Generator) -> list[Trip]:
 def crossings(count: int, random: np.random.Generator) -> list[Trip]:
     """Across an empty 10 m hall through which the UCY recordings are replayed. They do not give way."""
     site = synthetic_site("pedestrians", np.array([10, 10, 2.5]), np.zeros((0, 2, 3)), random)
-    middle, trips = np.array(site.room.cells.shape) * CELL / 2, []
+    middle = np.array(site.room.cells.shape) * CELL / 2
+    trips: list[Trip] = []
     scenes = [np.loadtxt(DATA / "pedestrians" / f"{name}_obsmat.txt") for name in ("zara01", "zara02")]
     while len(trips) < count:
         rows = scenes[len(trips) % 2]

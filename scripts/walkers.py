@@ -5,12 +5,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from relay.core.kernel import F64
 from relay.walk import forces
+from relay.walk.check import FOOTING
 from relay.walk.forces import STEP
 from relay.walk.planner import NoRoute, Planner
-from relay.walk.room import CELL, FREE, Room
+from relay.walk.room import CELL, FREE, OBSTACLE, Room
 from relay.walk.settings import WalkSettings
 from scripts.trips import RADIUS, Trip, people_at
 
@@ -18,6 +20,7 @@ NEAR = 0.3  # m from the goal that count as arriving
 REPLAN_SECONDS: list[float] = []
 _REPLAN = 4  # steps
 _SPEED = WalkSettings().forces.speed
+_WALL_PUSH = 100.0  # N; the best of 20, 100, 500 and its default of 2000, which stalls in a furnished room
 Walker = Callable[[Trip], F64]
 
 
@@ -69,7 +72,11 @@ def _floor(room: Room, start: F64) -> Any:
     import shapely
 
     if id(room) not in _FLOORS:
-        edges = np.argwhere(np.diff(room.cells == FREE, axis=1, prepend=False, append=False)).reshape(-1, 2, 2)
+        # Our walker may overhang floor that was not seen, so theirs may too.
+        near = ndimage.distance_transform_edt(room.cells != FREE) * CELL <= (1 - FOOTING) * RADIUS + CELL
+        edges = np.argwhere(np.diff(near & (room.cells != OBSTACLE), axis=1, prepend=False, append=False)).reshape(
+            -1, 2, 2
+        )
         strips = shapely.box(edges[:, 0, 0], edges[:, 0, 1], edges[:, 0, 0] + 1, edges[:, 1, 1])
         _FLOORS[id(room)] = shapely.transform(
             shapely.union_all(strips).buffer(-0.1, join_style="mitre").simplify(0.7), lambda xy: xy * CELL
@@ -102,7 +109,7 @@ def orca(trip: Trip) -> F64:
 
 
 def jupedsim(trip: Trip) -> F64:
-    """Its social force model at its own defaults, steered by its own navigation mesh."""
+    """Its social force model steered by its own navigation mesh."""
     import jupedsim as jps
     import shapely
 
@@ -115,7 +122,9 @@ def jupedsim(trip: Trip) -> F64:
         "radius": RADIUS,
     }
     walker = simulation.add_agent(
-        jps.SocialForceModelAgentParameters(position=tuple(trip.start), desired_speed=_SPEED, **common)
+        jps.SocialForceModelAgentParameters(
+            position=tuple(trip.start), desired_speed=_SPEED, obstacle_scale=_WALL_PUSH, **common
+        )
     )
     inside = floor.buffer(-RADIUS)
 

@@ -28,7 +28,10 @@ def distance_to(places, *boxes):
 
 def aligned_room(folder):
     trimesh.PointCloud(scan(TABLE)).export(folder / "room.ply")
-    assert main(["map", str(folder / "room.ply"), "-o", str(folder / "room.map"), *ANCHORS, "--place=drink=5.3,2.5,0"]) == 0
+    assert (
+        main(["map", str(folder / "room.ply"), "-o", str(folder / "room.map"), *ANCHORS, "--place=drink=5.3,2.5,0"])
+        == 0
+    )
     return folder / "room.map"
 
 

@@ -3,8 +3,8 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from scipy.signal import resample_poly
 import soundfile
+from scipy.signal import resample_poly
 
 from relay import RelayError
 from relay.cli.main import main

@@ -26,7 +26,9 @@ def on_map(room, *place):
 
 def route_command(tmp_path, cloud, start="0.7,2,0", goal="5.3,2,0", *more):
     trimesh.PointCloud(cloud).export(tmp_path / "room.ply")
-    return main(["route", str(tmp_path / "room.ply"), f"--from={start}", f"--to={goal}", "-o", str(tmp_path / "out.csv"), *more])
+    return main(
+        ["route", str(tmp_path / "room.ply"), f"--from={start}", f"--to={goal}", "-o", str(tmp_path / "out.csv"), *more]
+    )
 
 
 def test_a_map_keeps_low_things_and_tells_unseen_from_free():

@@ -52,7 +52,9 @@ def test_a_walk_from_start_to_finish_at_a_long_delay(processes):
 def test_a_destination_is_set_by_standing_there(processes):
     path, port = aligned_room(processes.folder), free_port()
     with Headset(processes.listener(), port, (1.0, 1.5)):
-        assert relay("map", path, "-o", path, "--place", "ドア", "--port", port, stdin=subprocess.DEVNULL).returncode == 0
+        assert (
+            relay("map", path, "-o", path, "--place", "ドア", "--port", port, stdin=subprocess.DEVNULL).returncode == 0
+        )
     room = load_map(path)
     assert list(room.destinations) == ["drink", "ドア"]
     assert room.in_tracking(room.destinations["ドア"]) == pytest.approx((1, 1.5), abs=0.01)

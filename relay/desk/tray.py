@@ -1,6 +1,8 @@
 """The tray icon. It is a client of the dashboard's API, so closing or crashing it cannot touch the stream."""
 
 import json
+import os
+import urllib.parse
 import urllib.request
 from collections.abc import Callable
 from functools import partial
@@ -50,7 +52,7 @@ def _icon(colour: str) -> QIcon:
 class Tray(QSystemTrayIcon):
     def __init__(self, url: str) -> None:
         super().__init__()
-        self._url = url
+        self._url, self._token = url, urllib.parse.urlencode({"token": os.environ.get("RELAY_TOKEN", "")})
         self._language = int(QLocale.system().language() == QLocale.Language.Japanese)
         self._opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         self._menu, self._shown = QMenu(), None
@@ -63,7 +65,9 @@ class Tray(QSystemTrayIcon):
 
     def ask(self, route: str, body: object = None) -> Any:
         data = None if body is None else json.dumps(body).encode()
-        request = urllib.request.Request(self._url + route, data, {"Content-Type": "application/json"})
+        request = urllib.request.Request(
+            f"{self._url}{route}?{self._token}", data, {"Content-Type": "application/json"}
+        )
         try:
             with self._opener.open(request, timeout=0.5) as reply:
                 return json.load(reply)

@@ -5,11 +5,12 @@ each draws a path, and they are averaged by how well each explains the buffered 
 a smooth, slow process a velocity carries far; in a rough, quick one it fades within frames.
 """
 
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
-from relay.core.kernel import F64
+from relay.core.kernel import F64, kernel
 
 # Frames to take on each side, in seconds from the gap: dense where they matter most.
 OFFSETS = np.array([0, 1, 2, 4, 6, 9, 13, 18, 25, 35, 48, 66, 90, 130, 190, 280, 420]) / 60
@@ -43,13 +44,35 @@ def _covariances(a: F64, b: F64) -> F64:
     return covariances
 
 
+@lru_cache(maxsize=2)  # the parts of a body are usually lost together, and then share all of this
+def _fitted(times: tuple[float, ...], wanted: tuple[float, ...]) -> tuple[F64, F64, F64]:
+    """For each process: what whitens the known points, what turns those into a path, and its log-volume."""
+    factor = np.linalg.cholesky(_covariances(np.array(times), np.array(times)) + 1e-7 * np.eye(len(times)))
+    whitening = _invert_triangles(factor.astype(np.float64, copy=False))
+    volume = np.log(factor.diagonal(axis1=1, axis2=2)).sum(axis=1)
+    return whitening, _covariances(np.array(wanted), np.array(times)) @ whitening.transpose(0, 2, 1), volume
+
+
+@kernel
+def _invert_triangles(lower: F64) -> F64:
+    inverse = np.zeros_like(lower)
+    for own in range(len(lower)):
+        for row in range(lower.shape[1]):
+            inverse[own, row, row] = 1.0
+            for above in range(row):
+                for column in range(above + 1):
+                    inverse[own, row, column] -= lower[own, row, above] * inverse[own, above, column]
+            for column in range(row + 1):
+                inverse[own, row, column] /= lower[own, row, row]
+    return inverse
+
+
 def candidates(times: F64, points: F64, wanted: F64) -> tuple[F64, F64]:
     """Each process's path (process, time, channel) and its log-likelihood (process, channel)."""
-    known = _covariances(times, times) + 1e-7 * np.eye(len(times))
-    weights = np.linalg.solve(known, points)
-    misfit = (weights * points).sum(axis=1) + 1e-12  # each channel's own amplitude is factored out
-    volume = np.log(np.linalg.cholesky(known).diagonal(axis1=1, axis2=2)).sum(axis=1)
-    return _covariances(wanted, times) @ weights, -len(times) / 2 * np.log(misfit) - volume[:, None]
+    whitening, to_path, volume = _fitted(tuple(times.tolist()), tuple(wanted.tolist()))
+    white = whitening @ points
+    misfit = np.einsum("ptc,ptc->pc", white, white) + 1e-12  # each channel's own amplitude is factored out
+    return to_path @ white, -len(times) / 2 * np.log(misfit) - volume[:, None]
 
 
 def blend(paths: F64, likelihoods: F64, priors: F64) -> F64:

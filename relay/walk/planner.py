@@ -15,6 +15,7 @@ from relay.walk.settings import WalkSettings
 NO_ONE = np.zeros((0, 4))
 _WITHIN_REACH = 0.35  # m from a goal beside furniture at which the walker can stand instead
 _LOYALTY = 0.15, 0.25  # another way round has to be shorter by this share, and this many metres
+_ON_ROUTE = 0.1  # m
 _WATCHED = 2.2  # s ahead in which a route has to clear people
 _SPACE, _SPACE_COST = 0.45, 14.0  # m that are wanted between bodies, and m of detour worth each one
 _STANDING = 0.3  # m/s
@@ -66,7 +67,9 @@ class Planner:
     def plan(self, start: F64, goal: F64, velocity: F64 | None = None, people: F64 = NO_ONE) -> Route:
         """A row of `people` is a place and a velocity. Raises NoRoute, with the reason, if none is safe."""
         goal = self.standing_place(goal, "goal")
-        entry = self.standing_place(start, "start")
+        # A walker who has been led into a tight spot is led on through it.
+        on_route = self._last is not None and np.linalg.norm(self._last.places - start, axis=1).min() < _ON_ROUTE
+        entry = start if on_route else self.standing_place(start, "start")
         state = np.concatenate([start, np.zeros(2) if velocity is None else velocity])
         last = self._last if self._last and np.allclose(self._last.places[-1], goal) else None
         self._last = None
@@ -94,6 +97,10 @@ class Planner:
         if last and (kept := self._walked(state, _still_ahead(last, start), people)):
             kept.cost -= _LOYALTY[0] * kept.length + _LOYALTY[1]
             yield kept
+        if last and (apart := np.linalg.norm(last.places - start, axis=1)).min() < _ON_ROUTE:
+            # Forces that found a way once may not find it from half a step further on.
+            rest = np.vstack([start, last.places[min(int(apart.argmin()) + 1, len(apart) - 1) :]])
+            yield self._rated(rest, _still_ahead(last, start), people, -_LOYALTY[1])
         still = np.ascontiguousarray(people[np.hypot(people[:, 2], people[:, 3]) < _STANDING, :2])
         spare = search.without(self.spare, still, radius + forces.PERSON_RADIUS + 0.05) if len(still) else self.spare
         found = self._by_search(spare, entry, goal)

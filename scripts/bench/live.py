@@ -1,0 +1,141 @@
+"""Benchmarks of the real daemon, beside socat and a plain python-osc relay."""
+
+import sys
+import time
+
+import numpy as np
+
+from relay.core.kernel import F64
+from relay.protocols import osc
+from relay.protocols.osc_scan import Scanner
+from relay.takes.maps import save_map
+from relay.walk.mapping import build_map
+from relay.walk.messages import HEADSET
+from scripts.bench.frames import FPS, LOOP, frame
+from scripts.bench.harness import HOST, Bench, Datagrams, cpu_seconds, free_port, megabytes
+from scripts.trips import synthetic_room
+
+_RELAYS = ("relay", "python-osc", "socat")
+_SETTLING, _MEASURED = range(200), range(200, 680)  # frames
+_SLEEPER = """import time
+began = time.perf_counter()
+late = []
+for index in range(1, 1000):
+    time.sleep(max(began + index / 60 - time.perf_counter(), 0))
+    late.append(time.perf_counter() - began - index / 60)
+print(*late, flush=True)"""
+_VIEWER = """import sys, urllib.request
+stream = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.argv[1])
+while stream.read(4096): pass"""
+
+
+def _cpu_a_frame(name: str, split: bool) -> float:
+    scanner = Scanner()
+    with Bench() as bench:
+
+        def make(index: int) -> Datagrams:
+            return [(own, bench.input) for own in (scanner.messages(frame(index)) if split else [frame(index)])]
+
+        process = bench.relay(name, 3.0)
+        bench.stream(_SETTLING if name == "relay" else _SETTLING[-20:], make)
+        before = cpu_seconds(process)
+        bench.stream(_MEASURED, make)
+        return (cpu_seconds(process) - before) / len(_MEASURED)
+
+
+def cpu() -> None:
+    for title, split in (("a bundle a frame", False), ("a message a datagram", True)):
+        ours, plain, socat = (_cpu_a_frame(name, split) * 1e6 for name in _RELAYS)
+        print(f"CPU a frame, {title}: {ours:.0f} us, {plain / ours:.1f} times below python-osc's", end="")
+        print(f" {plain:.0f} us, {ours / socat:.1f} times socat's {socat:.0f} us", flush=True)
+
+
+def _lateness(bench: Bench, delay: float, count: int, control: int = 0) -> F64:
+    """Milliseconds. A frame is recognised by its first two bones."""
+    known = {frame(index)[:170]: index for index in range(LOOP)}
+    arrivals: list[tuple[float, int | None]] = []
+
+    def make(index: int) -> Datagrams:
+        yield frame(index), bench.input
+        if control and index % 4 == 0:
+            yield osc.message(HEADSET, "headset", 1.2 + index * 1e-5, 1.6, 2.5, 0.0, 0.0, 0.0, 1.0), control
+
+    sent = np.array(bench.stream(range(count), make, lambda at, packet: arrivals.append((at, known.get(packet[:170])))))
+    late = [at - delay - sent[index::LOOP] for at, index in arrivals[30:] if index is not None]
+    return np.array([1000 * own[np.abs(own).argmin()] for own in late], dtype=np.float64)
+
+
+def latency() -> None:
+    medians = {}
+    for name in _RELAYS:
+        with Bench() as bench:
+            bench.relay(name, 0.0)
+            medians[name] = float(np.median(_lateness(bench, 0.0, 300)))
+    ratios = (f"{name} {own:.2f} ms ({own / medians['socat']:.1f} times socat's)" for name, own in medians.items())
+    print("median latency at delay 0:", ", ".join(ratios), flush=True)
+
+
+def _load(bench: Bench, control: int) -> None:
+    room = build_map(
+        synthetic_room(np.array([6, 4, 2.5]), np.array([[(2.5, 1.5, 0), (3.5, 2.5, 1)]]), np.random.default_rng(0))[0]
+    )
+    room.aligned, room.destinations["far"] = True, np.array([5.8, 2.5])
+    save_map(room, bench.folder / "room.map")
+    bench.daemon([bench.profile(3.0, walk={"map": "room.map"}, control=[{"listen": f"{HOST}:{control}"}])])
+    bench.socket.sendto(osc.message("/relay/v1/do/destination", "far"), (HOST, control))
+    bench.start(sys.executable, "-c", _VIEWER, f"http://{HOST}:{bench.dashboard}/api/avatars/0/stream")
+    bench.start(sys.executable, "-c", "while True: pass")
+
+
+def deadlines() -> None:
+    for title, control in (("alone", 0), ("with the dashboard's stream, a route and a busy core", free_port())):
+        with Bench() as bench:
+            if control:
+                _load(bench, control)
+            else:
+                bench.relay("relay", 3.0)
+            sleeper = bench.start(sys.executable, "-c", _SLEEPER)
+            ours = np.abs(_lateness(bench, 3.0, 1200, control))
+            bare = 1000 * np.array(sleeper.communicate()[0].split(), dtype=np.float64)
+        print(
+            f"within 2 ms of the deadline, {title}: {np.mean(ours < 2):.1%}; a sleep loop {np.mean(bare < 2):.1%}",
+            flush=True,
+        )
+
+
+def _avatars(count: int) -> None:
+    ports, control = [free_port() for _ in range(count)], free_port()
+
+    def make(index: int) -> Datagrams:
+        yield from ((frame(index + 13 * seat, lose=True), port) for seat, port in enumerate(ports))
+        if index % 2:
+            said = osc.message("/relay/v1/viseme/aa", index % 20 / 20), osc.message("/relay/v1/level", "guest", 0.2)
+            yield osc.bundle(said), control
+
+    with Bench() as bench:
+        stages = {"voice": {"osc": True}, "lips": {"blend": "mix"}, "gaze": {"participants": [{"name": "guest"}]}}
+        listen, began = [{"listen": f"{HOST}:{control}"}], time.perf_counter()
+        process = bench.daemon([bench.profile(3.0, port, name=f"a{port}", control=listen, **stages) for port in ports])
+        ready = time.perf_counter() - began
+        bench.stream(_SETTLING, make)
+        before = cpu_seconds(process)
+        bench.stream(_MEASURED, make)
+        share = (cpu_seconds(process) - before) * FPS / len(_MEASURED)
+        print(
+            f"{count} with lips and gaze: {share:.1%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s",
+            flush=True,
+        )
+
+
+def avatars() -> None:
+    with Bench() as bench:
+        began = time.perf_counter()
+        process = bench.relay("relay", 3.0)
+        ready = time.perf_counter() - began
+        time.sleep(0.5)
+        before = cpu_seconds(process)
+        time.sleep(3)
+        share = (cpu_seconds(process) - before) / 3
+        print(f"idle: {share:.2%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s")
+    for count in (1, 4, 16):
+        _avatars(count)
