@@ -114,6 +114,8 @@ def jupedsim(trip: Trip) -> F64:
     import shapely
 
     floor = _floor(trip.site.room, trip.start)
+    if not floor.buffer(-RADIUS / 2).contains(shapely.Point(trip.start)):
+        return trip.start[None]
     simulation = jps.Simulation(model=jps.SocialForceModel(), geometry=floor, dt=STEP / 5)
     stage = simulation.add_waypoint_stage(tuple(trip.goal), 0.05)
     common = {

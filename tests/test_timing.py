@@ -30,6 +30,19 @@ def test_a_stall_that_ends_in_a_burst_is_undone_inside_the_delay(clocked):
     assert_whole_and_steady(rig, rig.play(stream(arrivals, TIMES if clocked else [None] * 600)), tolerance=4e-3)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_bad_wifi_all_at_once_makes_no_jump(seed):
+    random = np.random.default_rng(seed)
+    arrivals = TIMES + random.exponential(0.008, 600) * (TIMES > 0.1)
+    arrivals = np.where((TIMES % 3 > 2) & (TIMES % 3 < 2.5), TIMES // 3 * 3 + 2.5 + TIMES % 1 / 100, arrivals)
+    kept = (random.random(600) > 0.1) | (TIMES < 0.1) | (TIMES > 9.9)
+    packets = stream([at if keep else None for at, keep in zip(arrivals, kept, strict=True)], TIMES)
+    frames = Rig("vmc").play(packets + [(at + 0.002, packet) for at, packet in packets[::9]])
+    jaw, times = series(frames, "jawOpen"), np.array([frame.at - 3 for frame in frames])
+    assert np.isin(np.float32(JAW(TIMES[kept])), np.float32(jaw)).all(), "every frame that came is used"
+    assert jaw[times < 9.9] == pytest.approx(JAW(times[times < 9.9]), abs=0.02) and np.diff(times).max() < 0.11
+
+
 @pytest.mark.parametrize("delay", [0, 0.25])
 def test_a_stall_longer_than_the_delay_ends_without_a_jump(delay):
     arrivals = np.where((TIMES > 3.5) & (TIMES < 4), 3.997 + (TIMES - 3.5) / 200, TIMES)

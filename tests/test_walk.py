@@ -76,6 +76,14 @@ def test_a_cloud_that_was_cut_short_is_refused(tmp_path):
         read_cloud(tmp_path / "cut.ply")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_text_cloud_as_an_editor_saves_it(tmp_path, encoding):
+    lines = ["VERSION 0.7", "FIELDS x y z", "SIZE 4 4 4", "TYPE F F F", "COUNT 1 1 1", "WIDTH 2", "HEIGHT 1"]
+    lines += ["VIEWPOINT 0 0 0 1 0 0 0", "POINTS 2", "DATA ascii", "1 2 3", " ", "4 5 6.5"]
+    (tmp_path / "room.pcd").write_bytes(" \r\n".join(lines).encode(encoding))
+    assert read_cloud(tmp_path / "room.pcd").tolist() == [[1, 2, 3], [4, 5, 6.5]]
+
+
 def test_the_check_refuses_a_line_past_a_corner():
     cells = np.full((100, 100), FREE, dtype=np.uint8)
     cells[50, 50] = OBSTACLE

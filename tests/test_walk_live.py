@@ -38,7 +38,7 @@ def test_a_walk_from_start_to_finish_at_a_long_delay(processes):
         assert distance_to(route, [(-0.5, -0.5), (0.5, 0.5)]) >= 0.25
         assert seen.said("/relay/v1/waypoints")[-2:] == pytest.approx(DRINK, abs=0.02)
         assert seen.said("/relay/v1/hazard")[::3] == ["obstacle", pytest.approx(0.7, abs=0.07)]
-        headset.extra = [message("Tra/Pos", "friend", DRINK[0], 1.0, DRINK[1], 0.0, 0.0, 0.0, 1.0)]
+        headset.extra = [message("Tra/Pos", "friend", START[0], 1.0, START[1] + 0.3, 0.0, 0.0, 0.0, 1.0)]
         assert told(client, "stop").said("/relay/v1/walk")[1] == "Someone is in the way."
         headset.extra = []
         told(client, "go")

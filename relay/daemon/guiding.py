@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
+
 from relay.core.errors import PacketError, RelayError
 from relay.core.kernel import F64
 from relay.core.settings import Address
@@ -12,14 +14,26 @@ from relay.daemon import network
 from relay.daemon.system import clock
 from relay.desk.realsense import DepthCamera
 from relay.protocols import osc
+from relay.walk import messages as walk
 from relay.walk.guide import Guidance, Guide
-from relay.walk.messages import HEARD
 from relay.walk.room import Room
 from relay.walk.settings import WalkSettings
 
 _PERIOD = 0.125  # s
 _MOST_WAITING = 2000  # messages
 _CAMERA_STRIDE = 6  # pixels
+
+
+def _datagram(guidance: Guidance, room: Room) -> bytes:
+    kind, x, z, distance = guidance.hazard
+    return osc.bundle(
+        [
+            osc.message(walk.STATE, guidance.state, guidance.reason),
+            osc.message(walk.ROUTE, *room.in_tracking(guidance.route).ravel().tolist()),
+            osc.message(walk.WAYPOINTS, *room.in_tracking(guidance.waypoints).ravel().tolist()),
+            osc.message(walk.HAZARD, kind, *room.in_tracking(np.array([x, z])).tolist(), distance),
+        ]
+    )
 
 
 class Guiding:
@@ -45,12 +59,12 @@ class Guiding:
         self.destination, self._goal = name, self.room.destinations[name].copy() if name else None
 
     def hear(self, address: str, arguments: Sequence[object], now: float) -> None:
-        if address.encode(errors="replace").startswith(HEARD):
+        if address.encode(errors="replace").startswith(walk.HEARD):
             self._heard.append(((address, arguments), now))
 
     def overhear(self, messages: Sequence[bytes], now: float) -> None:
         """Takes what a VMC input passes through, as it arrives."""
-        self._heard.extend((message, now) for message in messages if message.startswith(HEARD))
+        self._heard.extend((message, now) for message in messages if message.startswith(walk.HEARD))
 
     def close(self, wait: bool) -> None:
         self._closing.set()
@@ -63,7 +77,7 @@ class Guiding:
             while True:
                 closing = self._closing.wait(_PERIOD)
                 self.latest = Guidance("stop", "The guide was switched off.") if closing else self._step(guide)
-                datagram = self.latest.datagram(self.room)
+                datagram = _datagram(self.latest, self.room)
                 for address in self.to:
                     with suppress(OSError):  # silence withdraws the route too
                         sender.sendto(datagram, address)

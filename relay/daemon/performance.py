@@ -51,7 +51,7 @@ class Performance:
         self._cues = CueReader(timeline.cues, profile.gaze.weight)
         away = profile.repair.natural.away_expression
         self._away_slot = timeline.table.slot(away) if away else None
-        self.lips = timeline.voice and Lips(profile.lips, timeline.voice, self._presets, timeline.learner)
+        self.lips = Lips(profile.lips, timeline.voice, self._presets, timeline.learner) if timeline.voice else None
         if self.lips:
             self.lips.teaches = settings.delay == max(output.delay for output in profile.outputs or [settings])
         posed = settings.gaze != "none"

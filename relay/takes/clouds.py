@@ -22,6 +22,10 @@ def read_cloud(path: Path, intrinsics: F64 | None = None) -> F64:
     if path.is_dir():
         return _fuse(path, TUM_INTRINSICS if intrinsics is None else intrinsics)
     data = read_bytes(path, _MAX_BYTES, "point cloud").removeprefix(b"\xef\xbb\xbf")
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        data = data.decode("utf-16", "replace").encode()
+    if re.search(rb"(?:format|DATA) +ascii", data[:4096]):  # it may have been through a text editor
+        data = b"\n".join(filter(None, map(bytes.strip, data.splitlines()))) + b"\n"
     declared = re.search(rb"^(?:POINTS|element vertex)\s+(\d+)", data[:4096], re.MULTILINE)
     if not declared:
         raise RelayError(f"{path} is not a point cloud. Give a PLY or PCD file, or a folder of depth frames.")

@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from relay.core.kernel import F64
-from relay.protocols import osc
 from relay.walk import check, messages
 from relay.walk.forces import PERSON_RADIUS
 from relay.walk.people import find_people
@@ -38,17 +37,6 @@ class Guidance:
     people: F64 = field(default_factory=lambda: NO_ONE)
     route: F64 = field(default_factory=lambda: np.zeros((0, 2)))
     waypoints: F64 = field(default_factory=lambda: np.zeros((0, 2)))
-
-    def datagram(self, room: Room) -> bytes:
-        kind, x, z, distance = self.hazard
-        return osc.bundle(
-            [
-                osc.message(messages.STATE, self.state, self.reason),
-                osc.message(messages.ROUTE, *room.in_tracking(self.route).ravel().tolist()),
-                osc.message(messages.WAYPOINTS, *room.in_tracking(self.waypoints).ravel().tolist()),
-                osc.message(messages.HAZARD, kind, *room.in_tracking(np.array([x, z])).tolist(), distance),
-            ]
-        )
 
 
 class Guide:

@@ -50,7 +50,10 @@ def build_map(points: F64, up: F64 | None = None, places: F64 | None = None) -> 
     heights = local[:, 1]
     roughness = 1.48 * np.median(np.abs(heights[np.abs(heights) < _LOWEST_OBSTACLE[1]]))
     level: Flags = np.abs(heights) < np.clip(5 * roughness, *_LOWEST_OBSTACLE)
-    company = _company(local)
+    company = np.zeros(len(local))
+    for part in (level, ~level):  # apart, or the floor would vouch for every stray point just above it
+        if part.any():
+            company[part] = _company(local[part])
     real = company >= max(_FEWEST_NEIGHBOURS, _SHARE_OF_FLOOR * np.percentile(company[level], 5))
     ground = local[level & (real | (company >= np.percentile(company[level], 1)))][:, [0, 2]]
     # A step down is as dangerous as a box.
