@@ -8,11 +8,12 @@ import math
 import numpy as np
 
 from relay.core.kernel import F64, Ints, background_kernel, kernel
-from relay.walk.room import CELL, SLACK, Fields
+from relay.walk.room import CELL, Fields
 from relay.walk.search import least_along, sample
 
 STEP = 0.05  # s
 PERSON_RADIUS = 0.25  # m
+_SLACK = CELL * 0.5**0.5  # the furthest that a point in a cell is from its centre
 ARRIVED = 0.08  # m
 STRENGTH, REACH, BEHIND, RELAXATION, SPEED, RADIUS = range(6)
 
@@ -50,7 +51,7 @@ def _from_obstacles(
                     count = max(count, at + 1)
     ax = az = 0.0
     for at in range(count):
-        px, pz = _push(felt[at, 1], felt[at, 2], own[RADIUS] + SLACK, ex, ez, own)
+        px, pz = _push(felt[at, 1], felt[at, 2], own[RADIUS] + _SLACK, ex, ez, own)
         ax, az = ax + px, az + pz
     return ax, az
 

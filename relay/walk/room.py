@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from relay.core.kernel import F64, Bytes, Ints
+from relay.core.kernel import F64, Bytes, Flags, Ints
 
 UNSEEN, FREE, OBSTACLE = range(3)
 CELL = 0.04  # m
-SLACK = CELL * 0.5**0.5  # the furthest that a point in a cell is from its centre
 
 
 class Fields(NamedTuple):
@@ -21,6 +20,16 @@ class Fields(NamedTuple):
     clearance: F64  # m to the nearest obstacle
     footing: F64  # m to the nearest floor that was not seen
     clusters: Ints  # each obstacle's number on its outline, and 0 elsewhere
+
+
+def _distance_to(marked: Flags) -> F64:
+    """From each cell's centre to the edge of the nearest marked cell, which is always on a lattice twice as fine."""
+    if not marked.any():
+        return np.full(marked.shape, 99.0)
+    lattice = np.zeros(2 * np.array(marked.shape) + 1, dtype=np.bool_)
+    lattice[1::2, 1::2] = marked
+    distances = ndimage.distance_transform_edt(~ndimage.binary_dilation(lattice, np.ones((3, 3))))
+    return np.ascontiguousarray(distances[1::2, 1::2] * CELL / 2, dtype=np.float64)
 
 
 @dataclass
@@ -34,10 +43,7 @@ class Room:
     @cached_property
     def fields(self) -> Fields:
         obstacles = self.cells == OBSTACLE
-        clearance = (
-            ndimage.distance_transform_edt(~obstacles) * CELL - SLACK if obstacles.any() else 0 * obstacles + 99.0
-        )
-        footing = ndimage.distance_transform_edt(self.cells != UNSEEN) * CELL - SLACK
+        clearance, footing = _distance_to(obstacles), _distance_to(self.cells == UNSEEN)
         numbers, _ = ndimage.label(ndimage.binary_dilation(obstacles, np.ones((3, 3))), np.ones((3, 3)))
         outlines = obstacles & ~ndimage.binary_erosion(obstacles)
         return Fields(self.cells, clearance, footing, (numbers * outlines).astype(np.int64))
