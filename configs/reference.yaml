@@ -269,11 +269,11 @@ walk:
   # The social force model.
   forces:
     # The push of a body at touching distance, in m/s^2 (the paper's A). Range: 0 to 100.
-    strength: 1.5
+    strength: 5.0
     # Metres in which that push falls to a third (B). Range: 0.01 to 5.
-    reach: 0.2
+    reach: 0.1
     # The share of it that is felt from behind (lambda). Range: 0 to 1.
-    behind: 0.3
+    behind: 0.1
     # Seconds to take up the desired velocity (tau). Range: 0.1 to 5.
     relaxation: 0.35
     # The desired speed, in metres a second. Range: 0.1 to 3.

@@ -12,6 +12,7 @@ from relay.core.kernel import Ints
 from relay.takes.levels import LevelTable
 
 _CAMERA_COLOUR = "#e4e4e4"
+_QUIET_VOICE = 0.01  # RMS; a microphone with only noise on it is not drawn at full height
 _JAPANESE_FONTS = ("Yu Gothic", "Meiryo", "Hiragino Sans", "Noto Sans CJK JP", "IPAexGothic")
 
 
@@ -28,7 +29,7 @@ def plot_gaze(table: LevelTable, targets: Ints, title: str) -> Figure:
     axes = figure.subplots()
     for person in range(len(names)):
         levels = np.nan_to_num(table.levels[:, person])
-        height = 0.5 * levels / max(levels.max(), 1e-9)
+        height = 0.5 * levels / max(levels.max(), _QUIET_VOICE)
         axes.fill_between(times, -person, -person + height, color=colours[person], linewidth=0, step="post")
         starts = np.flatnonzero(np.diff(targets[:, person], prepend=-2))
         spans = list(zip(times[starts], np.diff(times[starts], append=times[-1]), strict=True))

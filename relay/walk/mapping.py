@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from relay.core.errors import RelayError
-from relay.core.kernel import F64, Flags
+from relay.core.kernel import F64, Flags, Ints
 from relay.walk.floor import find_floor, voxel_keys
 from relay.walk.room import CELL, FREE, OBSTACLE, Room
 
@@ -15,6 +15,7 @@ _LOWEST_OBSTACLE = 0.04, 0.1  # m, for a clean floor and for a rough one
 _WIDEST = 80.0  # m
 _NEIGHBOURHOOD = 0.08  # m: the side of the 27 voxels in which a point needs company
 _FEWEST_NEIGHBOURS, _SHARE_OF_FLOOR = 4, 0.04
+_DENSE = 20  # neighbours
 _GAPS_IN_FLOOR = 0.14  # m: the radius of the holes between samples that are taken for floor
 _MARGIN = 12  # cells
 
@@ -57,16 +58,19 @@ def build_map(points: F64, up: F64 | None = None, places: F64 | None = None) -> 
     real = company >= max(_FEWEST_NEIGHBOURS, _SHARE_OF_FLOOR * np.percentile(company[level], 5))
     ground = local[level & (real | (company >= np.percentile(company[level], 1)))][:, [0, 2]]
     # A step down is as dangerous as a box.
-    blocking = local[~level & real & ((heights > 0) | (heights < -0.15))][:, [0, 2]]
+    blocks = ~level & real & ((heights > 0) | (heights < -0.15))
     corner = ground.min(axis=0) - _MARGIN * CELL
     shape = ((ground.max(axis=0) - corner) / CELL).astype(int) + _MARGIN + 1
 
-    def marked(own: F64) -> Flags:
-        grid, index = np.zeros(shape, dtype=np.bool_), np.floor((own - corner) / CELL).astype(int)
-        grid[tuple(index[((index >= 0) & (index < shape)).all(axis=1)].T)] = True
-        return grid
+    def counted(own: F64) -> Ints:
+        index = np.floor((own - corner) / CELL).astype(int)
+        i, j = index[((index >= 0) & (index < shape)).all(axis=1)].T
+        return np.bincount(i * shape[1] + j, minlength=shape.prod()).reshape(shape)
 
-    near_floor = ndimage.distance_transform_edt(~marked(ground)) <= _GAPS_IN_FLOOR / CELL
+    near_floor = ndimage.distance_transform_edt(counted(ground) == 0) <= _GAPS_IN_FLOOR / CELL
     cells = np.where(ndimage.distance_transform_edt(near_floor) > _GAPS_IN_FLOOR / CELL, FREE, 0).astype(np.uint8)
-    cells[marked(blocking)] = OBSTACLE
+    blocking, beside_surface = (counted(local[own][:, [0, 2]]) for own in (blocks, blocks & (company >= _DENSE)))
+    # Where the scan is dense, anything real leaves more than one point.
+    strays = (beside_surface > 0) & (ndimage.convolve(blocking, np.ones((3, 3), dtype=int), mode="constant") == 1)
+    cells[(blocking > 0) & ~strays] = OBSTACLE
     return Room(cells, np.vstack([np.column_stack([axes, (-corner[0], floor.offset, -corner[1])]), (0, 0, 0, 1)]))

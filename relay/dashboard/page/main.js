@@ -26,6 +26,7 @@ function showSettings(answer) {
 }
 
 async function showPortraits() {
+  if (!profile) return; // `choose` calls this again once it has loaded
   const wanted = byId("own-avatar").checked;
   const missing = !about.vrm_preview ? "This build has no VRM preview. Install Node.js, then install relay again."
     : !profile.settings.avatar.vrm ? "Set avatar.vrm to your avatar's file first." : "";
