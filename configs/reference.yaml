@@ -1,5 +1,6 @@
 # Every setting, at its default. A profile needs only `version` and what it changes.
 # Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
+# NAME, and the MIDI note, stand for values that you have to give.
 # Generated from the schema by `relay init --reference`.
 
 # The format of this file.
@@ -306,7 +307,7 @@ midi:
   bindings: []
   #>   -
   #>     # The key or pad. Range: 0 to 127.
-  #>     note: null
+  #>     note: 60
   #>     # Or the knob, fader or pedal. Range: 0 to 127.
   #>     cc: null
   #>     # If unset, any. Range: 1 to 16.
@@ -315,7 +316,7 @@ midi:
   #>     # destination.
   #>     action: hold
   #>     # The expression, shape, method, profile or destination that it acts on.
-  #>     target: ""
+  #>     target: NAME
 
 # Other profiles that can be switched to on air. Read at the start.
 alternatives: []

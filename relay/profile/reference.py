@@ -7,14 +7,17 @@ from collections.abc import Iterator
 from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any, Literal
 
+from relay.desk.settings import Binding
 from relay.profile.save import plain_data
 from relay.profile.schema import VERSION, Profile
 
 _HEADER = """\
 # Every setting, at its default. A profile needs only `version` and what it changes.
 # Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
+# NAME, and the MIDI note, stand for values that you have to give.
 # Generated from the schema by `relay init --reference`.
 """
+_EXAMPLES = {(Binding, "note"): 60, (Binding, "target"): "NAME"}  # a binding is not valid at its defaults
 
 
 def reference_profile() -> str:
@@ -41,6 +44,7 @@ def _section(section: Any, top: bool = False) -> Iterator[str]:
             continue
         default = field.default_factory() if field.default_factory is not MISSING else field.default
         value = plain_data(default) if default is not MISSING else VERSION if top else "NAME"
+        value = _EXAMPLES.get((section, field.name), value)
         yield f"{field.name}: {value if value and isinstance(value, str) else json.dumps(value)}"
         entry = next((kind for kind in typing.get_args(field.type) if is_dataclass(kind)), None)
         if entry:

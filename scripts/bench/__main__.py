@@ -1,4 +1,5 @@
 import argparse
+import shutil
 
 from scripts.bench import in_process, live
 
@@ -13,5 +14,10 @@ PARTS = {
 
 parser = argparse.ArgumentParser(prog="python -m scripts.bench")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default")
-for name in parser.parse_args().parts or PARTS:
+chosen = parser.parse_args().parts or list(PARTS)
+if unknown := set(chosen) - set(PARTS):
+    parser.error(f"no such part: {', '.join(unknown)}")
+if {"cpu", "latency"} & set(chosen) and not shutil.which("socat"):
+    parser.error("socat is the yardstick for cpu and latency. Install it, or name other parts.")
+for name in chosen:
     PARTS[name]()
