@@ -46,8 +46,9 @@ def simulated(hours: int) -> None:
         now = index / FPS
         while (due := avatar.due) <= now:
             for output in avatar.due_outputs(due):
-                watch.take(due, output.emit(due)[0])
-        avatar.receive(avatar.feeds[0], frame(index, now % 36000 * _DRIFT, lose=index // LOOP % 15 == 0), now)
+                packet = output.emit(due)[0]
+                watch.take(output.deadline, packet)
+        avatar.receive(avatar.feeds[0], [frame(index, now % 36000 * _DRIFT, lose=index // LOOP % 15 == 0)], now)
         if index % LOOP == 0:
             watch.sent.append(now)
         if (index + 1) % (3600 * FPS) == 0:

@@ -24,7 +24,7 @@ def _packet_target(protocol: str) -> tuple[Target, list[bytes]]:
 
     def target(data: bytes) -> None:
         now = next(ticks) / 60
-        avatar.receive(avatar.feeds[0], data, now)
+        avatar.receive(avatar.feeds[0], [data], now)
         for output in avatar.due_outputs(now):
             output.emit(now)
 

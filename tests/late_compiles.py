@@ -8,7 +8,7 @@ from relay.daemon.prepare import prepare
 from relay.daemon.warmup import warm_up
 from relay.takes.sender import take_packets
 from relay.takes.synthetic import synthetic_take
-from tests.rig import Rig
+from tests.rig import Rig, profile_of
 
 
 def loaded():
@@ -17,23 +17,30 @@ def loaded():
     return {(kernel.__name__, str(signature)) for kernel in kernels for signature in kernel.signatures}
 
 
+def late_kernels(warmed_for, protocol, **settings):
+    warm_up(prepare(profile_of(**warmed_for)))
+    packets = list(take_packets(synthetic_take(4), protocol))
+    before = loaded()
+    rig = Rig(protocol, outputs=[{"delay": 3}, {"delay": 0}], **settings)
+    rig.tell(0, "/relay/v1/viseme/aa", 1.0)
+    rig.tell(0, "/relay/v1/level", "guest", 0.1)
+    rig.play(packets)
+    rig.run_until(15)
+    return loaded() - before
+
+
 def main():
     late = []
-    settings = {"mirror": True, "smoothing": {"enabled": True}, "avatar": {"presets": "vrm0"}}
-    settings |= {"shapes": {"jawOpen": {"gain": 2}}, "neutral": {"head_rotation": [1, 2, 3]}}
-    settings |= {"voice": {"osc": True}, "lips": {"learn": True}, "gaze": {"participants": [{"name": "guest"}]}}
-    settings["body"] = {"enabled": True}
+    shaping = {"mirror": True, "smoothing": {"enabled": True}, "avatar": {"presets": "vrm0"}}
+    shaping |= {"shapes": {"jawOpen": {"gain": 2}}, "neutral": {"head_rotation": [1, 2, 3]}}
     for method in ("natural", "hermite", "conventional"):
         for protocol in ("livelink", "ifacialmocap", "vtubestudio", "vmc"):
-            rig = Rig(protocol, outputs=[{"delay": 3}, {"delay": 0}], repair={"method": method}, **settings)
-            warm_up(prepare(rig.avatar.profile))
-            packets = list(take_packets(synthetic_take(4), protocol))
-            before = loaded()
-            rig.tell(0, "/relay/v1/viseme/aa", 1.0)
-            rig.tell(0, "/relay/v1/level", "guest", 0.1)
-            rig.play(packets)
-            rig.run_until(15)
-            late += loaded() - before
+            late += late_kernels({}, protocol, repair={"method": method}, **shaping)
+    stages = [{"voice": {"osc": True}, "lips": {"learn": True, "blend": blend}} for blend in ("gaps", "mix", "voice")]
+    stages += [{"gaze": {"participants": [{"name": "guest"}], "method": method}} for method in ("natural", "appeal")]
+    for stage in (*stages, {"body": {"enabled": True}}):
+        for protocol in ("livelink", "vmc"):
+            late += late_kernels(stage, protocol, **stage)
     print(late)
 
 

@@ -91,19 +91,20 @@ class Rig:
         self.avatar = Avatar(*prepare(profile_of(**settings))[:2])
         self.feed = self.avatar.feeds[0] if self.avatar.feeds else None
         self.sent = [[] for _ in self.avatar.outputs]
-        self.now = 0.0
+        self.now = self._played_until = 0.0
 
     def run_until(self, end):
         while self.avatar.due <= end:
             self.now = max(self.now, self.avatar.due)
             for output in self.avatar.due_outputs(self.now):
-                self.sent[self.avatar.outputs.index(output)] += [(self.now, d) for d in output.emit(self.now)]
+                datagrams = output.emit(self.now)
+                self.sent[self.avatar.outputs.index(output)] += [(max(output.deadline, self.now), d) for d in datagrams]
         self.now = end
 
     def send(self, at, packet, source=0):
         self.run_until(at - 1e-9)
         self.now = at
-        self.avatar.receive(self.avatar.feeds[source], getattr(packet, "dgram", packet), at)
+        self.avatar.receive(self.avatar.feeds[source], [getattr(packet, "dgram", packet)], at)
 
     def tell(self, at, address, *arguments):
         self.run_until(at)
@@ -113,11 +114,12 @@ class Rig:
         """Sends (time, packet[, input]) entries, and returns what the first output showed of that time."""
         for entry in sorted(packets, key=lambda entry: entry[0]):
             self.send(*entry)
-        self.run_until(self.now + self.avatar.outputs[0].delay + 0.009)
+        self._played_until = self.now + self.avatar.outputs[0].delay + 0.009
+        self.run_until(self._played_until - self.avatar.outputs[0].performance.lead)
         return self.seen()
 
     def seen(self, output=0):
-        return [see(at, datagram) for at, datagram in self.sent[output]]
+        return [see(at, datagram) for at, datagram in self.sent[output] if at <= max(self.now, self._played_until)]
 
     @property
     def losses(self):

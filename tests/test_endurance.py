@@ -71,6 +71,7 @@ Daemon.run = lambda *_, **__: None
 main(["run", {str(profile)!r}, "--no-dashboard"])
 print(*sys.modules)"""
     loaded = set(subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split())
-    heavy = {"torch", "matplotlib", "mido", "sounddevice", "websockets", "simpleobsws", "scipy.ndimage", "trimesh"}
+    heavy = {"torch", "matplotlib", "mido", "sounddevice", "websockets", "simpleobsws", "trimesh"}
+    heavy |= {"scipy.ndimage", "scipy.linalg"}
     ours = {"relay.body.stage", "relay.walk.planner", "relay.lips.analyser", "relay.dashboard.server"}
     assert "relay.daemon.loop" in loaded and not loaded & (heavy | ours)

@@ -77,9 +77,10 @@ def test_a_clock_that_pauses_with_the_sender_leaves_the_gap_where_it_was():
 @pytest.mark.parametrize("drift", [200e-6, -200e-6])
 def test_drift_does_not_change_the_delay_and_memory_stays_flat(drift):
     rig = Rig("vmc")
+    rows = len(rig.feed.track.times)
     for index in range(12000):
         rig.send(index / 20, vmc_frame(index / 20, clock=index / 20 * (1 + drift)))
-        del rig.sent[0][:-1]
+        del rig.sent[0][:-10]
     (last,) = rig.seen()[-1:]
     assert last.weights["jawOpen"] == pytest.approx(JAW(last.at - 3), abs=2e-3)
-    assert len(rig.feed.track.times) <= 512
+    assert len(rig.feed.track.times) == rows < 1200

@@ -61,7 +61,7 @@ def _inputs(profile: Profile, seconds: float) -> Iterator[Finding]:
             except RelayError as error:
                 yield False, str(error)
                 continue
-            receiver.decoder = feed.decoder
+            receiver.feed = feed
             stack.callback(receiver.close)
             opened.append((feed, receiver))
         end = math.inf if opened else 0.0

@@ -1,6 +1,7 @@
 """The `relay` command. Each subcommand is a module with `configure` and `run`, imported only when chosen."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -41,6 +42,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, beside a game
+    gc.set_threshold(20_000)  # importing numba would otherwise set off hundreds of collections
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

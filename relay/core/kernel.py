@@ -1,6 +1,9 @@
 """The one way in which functions become numba kernels, and the array types they take."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,3 +27,12 @@ def kernel(function: _Function) -> _Function:
 def background_kernel(function: _Function) -> _Function:
     """For long work on another thread: the frame loop runs meanwhile."""
     return cast(_Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
+
+
+def skip_blas_probe() -> None:
+    """Numba imports scipy.linalg just to see whether it can. That takes 0.25 s and 14 MB, and no kernel needs it."""
+    if "scipy.linalg" not in sys.modules:
+        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules["scipy.linalg"]

@@ -10,7 +10,7 @@ from relay.core.kernel import F32, F64, Bytes, kernel
 MOVED, KEPT, SAME, LOST, ABSENT = range(5)
 
 MAX_ROWS = 8192  # 10 s of delay and the history behind it, at 240 fps
-_FIRST_ROWS = 256
+_ROWS_A_SECOND = 72  # to begin with: 60 fps, and room to slide
 
 
 @kernel
@@ -48,9 +48,10 @@ class Track:
     def __init__(self, keep: float, width: int = WIDTH) -> None:
         self.keep = keep  # s of frames to retain
         self.count = 0
-        self.times: F64 = np.zeros(_FIRST_ROWS)
-        self.rows: F32 = np.zeros((_FIRST_ROWS, width), dtype=np.float32)
-        self.marks: Bytes = np.zeros((_FIRST_ROWS, len(Group)), dtype=np.uint8)
+        size = min(round(keep * _ROWS_A_SECOND), MAX_ROWS)
+        self.times: F64 = np.zeros(size)
+        self.rows: F32 = np.zeros((size, width), dtype=np.float32)
+        self.marks: Bytes = np.zeros((size, len(Group)), dtype=np.uint8)
         self.newest = -np.inf
         self.last_arrival = -np.inf
 
@@ -92,12 +93,13 @@ class Track:
 
     def _make_room(self) -> None:
         stale = max(self.row_at(self.newest - self.keep), 0)
-        if stale < self.count // 4 and self.count < MAX_ROWS:
-            self.times = np.concatenate([self.times, np.zeros_like(self.times)])
-            self.rows = np.concatenate([self.rows, np.zeros_like(self.rows)])
-            self.marks = np.concatenate([self.marks, np.zeros_like(self.marks)])
+        if stale < self.count // 8 and self.count < MAX_ROWS:
+            more = min(self.count // 2, MAX_ROWS - self.count)
+            self.times = np.pad(self.times, (0, more))
+            self.rows = np.pad(self.rows, ((0, more), (0, 0)))
+            self.marks = np.pad(self.marks, ((0, more), (0, 0)))
             return
-        stale = max(stale, self.count // 4)
+        stale = max(stale, self.count // 8)
         self.count -= stale
         for array in (self.times, self.rows, self.marks):
-            array[: self.count] = array[stale:]
+            array[: self.count].ravel()[:] = array[stale:].ravel()  # flat, or numpy would copy it twice

@@ -68,7 +68,7 @@ class Avatar:
         rest = rest_positions(assets.bones)
         del self.outputs[len(profile.outputs) :]
         for output, settings in zip(self.outputs, profile.outputs, strict=False):
-            output.configure(settings, profile, self.timeline, rest, now)
+            output.configure(settings, profile, self.timeline, rest)
         for settings in profile.outputs[len(self.outputs) :]:
             self.outputs.append(Output(settings, profile, self.timeline, rest, now))
 
@@ -98,9 +98,9 @@ class Avatar:
                 person.levels = known.levels
         return company
 
-    def receive(self, feed: Feed, packet: bytes, now: float) -> bool:
+    def receive(self, feed: Feed, packets: Sequence[bytes], now: float) -> None:
         self.due = min(self.due, now)
-        return feed.receive(packet, now)
+        feed.receive(packets, now)
 
     def hear(self, address: str, arguments: Sequence[object], now: float) -> None:
         """Takes an OSC message about the surroundings: visemes, levels, who is where, and scenery."""
@@ -114,7 +114,7 @@ class Avatar:
             self.ignored_messages += 1
 
     def due_outputs(self, now: float) -> Iterator[Output]:
-        """Yields an output once for each frame that it owes by `now`. The caller makes it emit."""
+        """Yields an output once for each frame that it can make by `now`. The caller makes it emit."""
         due = math.inf
         for feed in self.timeline.feeds:
             if feed.decoder.deadline <= now:

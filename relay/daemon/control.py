@@ -34,13 +34,13 @@ class ControlPorts:
     def close(self) -> None:
         self.connect([])
 
-    def _deliver(self, port: ControlSettings, packet: bytes, now: float) -> bool:
-        try:
-            messages = [osc.parse(raw) for raw in self._scanner.messages(packet) if raw.startswith(_WANTED)]
-        except PacketError:
-            self.bad_packets += 1
-            return False
-        for address, arguments in messages:
-            for handler in self._handlers[port]:
-                handler(address, arguments, now, port.takes_actions)
-        return True
+    def _deliver(self, port: ControlSettings, packets: Sequence[bytes], now: float) -> None:
+        for packet in packets:
+            try:
+                messages = [osc.parse(raw) for raw in self._scanner.messages(packet) if raw.startswith(_WANTED)]
+            except PacketError:
+                self.bad_packets += 1
+                continue
+            for address, arguments in messages:
+                for handler in self._handlers[port]:
+                    handler(address, arguments, now, port.takes_actions)

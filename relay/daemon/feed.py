@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 from relay.core.channels import ChannelTable, Group
 from relay.core.clock import SenderClock
@@ -31,8 +32,9 @@ class Feed:
         self.overhear: Callable[[tuple[bytes, ...], float], None] | None = None  # takes messages undelayed
         self.frames = 0
         self.bad_packets = 0
+        self.last_bad_packet = b""
         self.last_problem = ""
-        self.last_problem_time = -math.inf
+        self.last_problem_time = self.last_good_time = -math.inf
         # Messages to pass through, in order. `messages_gone` have been dropped from the front.
         self.message_times: list[float] = []
         self.messages: list[tuple[bytes, ...]] = []
@@ -42,15 +44,22 @@ class Feed:
         self._stall_ended = -math.inf
         self._period = 1 / 60  # before that stall
 
-    def receive(self, packet: bytes, arrival: float) -> bool:
-        """False if the packet was bad."""
-        try:
-            self._add_all(self.decoder.decode(packet, arrival))
-        except PacketError as error:
-            self.bad_packets += 1
-            self.last_problem, self.last_problem_time = str(error), arrival
-            return False
-        return True
+    def receive(self, packets: Sequence[bytes], arrival: float) -> None:
+        """Takes packets that were found waiting together."""
+        if len(packets) > 1 and (joined := self.decoder.join(packets)):
+            with suppress(PacketError):  # one of them is bad, and must not take the others with it
+                return self._take(joined, arrival)
+        for packet in packets:
+            try:
+                self._take(packet, arrival)
+            except PacketError as error:
+                self.bad_packets += 1
+                self.last_bad_packet, self.last_problem, self.last_problem_time = packet, str(error), arrival
+        return None
+
+    def _take(self, packet: bytes, arrival: float) -> None:
+        self._add_all(self.decoder.decode(packet, arrival))
+        self.last_good_time = arrival
 
     def flush(self) -> None:
         self._add_all(self.decoder.flush())

@@ -55,7 +55,7 @@ def why_nothing_arrives(feed: Feed, receiver: Receiver) -> str:
     if receiver.refused:
         return f"Packets from {receiver.last_refused} are refused. Add that address to `allow:`."
     if feed.bad_packets and not feed.frames:
-        actual = identify(receiver.last_bad_packet)
+        actual = identify(feed.last_bad_packet)
         if actual and actual != settings.protocol:
             return f"What arrives is {TRACKERS[actual].title}. Set `protocol: {actual}`."
         return f"What arrives cannot be read ({feed.last_problem}). Check the sender's protocol."

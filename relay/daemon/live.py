@@ -1,17 +1,25 @@
-"""An avatar with its sockets attached."""
+"""An avatar with its sockets attached.
+
+Waking up costs more than a frame does. So while every output has a lead, packets are only stamped as they
+come, by the system where it can, and the avatar is later taken through them in one go, on their own times.
+"""
 
 import math
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from relay.core.errors import RelayError
 from relay.core.settings import Address
 from relay.daemon import network
 from relay.daemon.avatar import Avatar
+from relay.daemon.outbox import Outbox
 from relay.daemon.output import Output
+from relay.daemon.pacer import MOST_BACKLOG
 from relay.daemon.prepare import Prepared
 from relay.daemon.receiver import Readers, Receiver
+from relay.daemon.system import clock
 from relay.gaze.company import LEVEL
 from relay.gaze.rule import STEP
 from relay.profile.schema import CONTROL, InputSettings
@@ -22,9 +30,14 @@ if TYPE_CHECKING:
     from relay.daemon.guiding import Guiding
     from relay.desk.vtubestudio import VTubeStudioLink
 
+Arrival = tuple[float, int, Sequence[bytes]]  # when, on which input, and what
+
+_MARGIN = 0.025  # s of a lead that are kept for making the frames, and for planning a fill
+_MOST_WAITING = 1024  # packets
+
 
 class LiveAvatar:
-    def __init__(self, prepared: Prepared, readers: Readers, now: float) -> None:
+    def __init__(self, prepared: Prepared, readers: Readers, outbox: Outbox, now: float) -> None:
         self.prepared = prepared
         self.avatar = Avatar(prepared.profile, prepared.assets, now)
         self.recorder: Recorder | None = None
@@ -33,7 +46,11 @@ class LiveAvatar:
         self.receivers: list[Receiver] = []
         self.guiding: Guiding | None = None
         self.level_due = math.inf
-        self._readers = readers
+        self.due = now  # `catch_up` must be called by then
+        self._readers, self._outbox = readers, outbox
+        self._inbox: list[Arrival] = []
+        self._waiting = 0  # packets in the inbox
+        self._patience = 0.0  # s for which they can wait there
         self._open_inputs(prepared.profile.inputs)
         # Never connected and never read, so an absent receiver goes unnoticed, as it should.
         self._sender = network.udp_socket()
@@ -41,6 +58,7 @@ class LiveAvatar:
 
     def configure(self, prepared: Prepared, now: float) -> None:
         """If a port cannot be opened, raises RelayError and leaves everything as it was."""
+        self.catch_up(now)
         before = self.avatar.profile.inputs
         if self.recorder and prepared.profile.inputs != before:
             raise RelayError("The inputs cannot change during a recording. Stop it first.")
@@ -53,12 +71,45 @@ class LiveAvatar:
         self.avatar.configure(prepared.profile, prepared.assets, now)
         self._aim(now)
 
-    def send_due(self, now: float) -> None:
-        for output in self.avatar.due_outputs(now):
-            for datagram in output.emit(now):
-                self._send(datagram, self._destinations[output])
-            if output in self.studios:
-                self.studios[output].show(output.values)
+    def catch_up(self, now: float) -> None:
+        """Takes in the packets that wait, and puts the frames that can be made by `now` in the outbox."""
+        avatar, arrived = self.avatar, self._arrived()
+        overslept = now - self._patience - MOST_BACKLOG
+        try:
+            while arrived and arrived[0][0] > overslept:
+                self._make_frames(arrived[0][0], overslept)
+                self._take(*arrived.pop(0))
+        finally:  # a fault in an output must not cost the input
+            for entry in arrived:
+                self._take(*entry)
+        self._make_frames(now, overslept)
+        lead = min([output.lead for output in avatar.outputs], default=0.0)
+        self._patience = 0.0 if self.guiding else max(lead - _MARGIN, 0.0)  # a walker's headset is live
+        self.due = min([avatar.due + self._patience, *[own.rest(now, self._patience) for own in self.receivers]])
+
+    def _arrived(self) -> list[Arrival]:
+        for receiver in self.receivers:
+            receiver.collect()
+        arrived, self._inbox, self._waiting = self._inbox, [], 0
+        return sorted(arrived, key=itemgetter(0))
+
+    def _take(self, arrival: float, index: int, packets: Sequence[bytes]) -> None:
+        if recorder := self.recorder:
+            for packet in packets:
+                recorder.add(index, packet, arrival)
+        self.avatar.receive(self.avatar.feeds[index], packets, arrival)
+
+    def _make_frames(self, until: float, overslept: float) -> None:
+        avatar, outbox = self.avatar, self._outbox
+        while avatar.due <= until:
+            time = until if avatar.due < overslept else avatar.due  # the pacer then skips what is too old
+            for output in avatar.due_outputs(time):
+                datagrams = output.emit(time)
+                if studio := self.studios.get(output):
+                    outbox.post(output.deadline, partial(studio.show, output.values.copy()))
+                for datagram in datagrams:
+                    outbox.post(output.deadline, partial(self._send, datagram, self._destinations[output]))
+                outbox.send_due(clock())
 
     def share_level(self, now: float) -> None:
         """Undelayed: the other relay holds it back by its own delay."""
@@ -68,6 +119,8 @@ class LiveAvatar:
             self._send(osc.message(LEVEL, self.avatar.profile.name, level), peer)
 
     def close(self) -> None:
+        for entry in self._arrived():  # for the recording
+            self._take(*entry)
         self._open_inputs(())
         self._sender.close()
         if self.guiding:
@@ -80,10 +133,11 @@ class LiveAvatar:
             output: network.resolve(output.settings.address()) for output in self.avatar.outputs
         }
         for receiver, feed in zip(self.receivers, self.avatar.feeds, strict=True):
-            receiver.decoder = feed.decoder
+            receiver.feed = feed
         peers = self.avatar.profile.gaze.share_level
         self._peers = [network.resolve(Address(host, port or CONTROL.port)) for host, port in peers]
         self.level_due = now if peers else math.inf
+        self.due = now
         self._connect_guide()
 
     def _connect_guide(self) -> None:
@@ -103,8 +157,9 @@ class LiveAvatar:
 
     def _send(self, datagram: bytes, to: Address) -> None:
         try:
-            with suppress(BlockingIOError, ConnectionError):
-                self._sender.sendto(datagram, to)
+            self._sender.sendto(datagram, to)
+        except (BlockingIOError, ConnectionError):
+            pass
         except OSError as error:
             self.notice = f"cannot send to {to}: {error.strerror}. Check the network and the output's `to:`."
 
@@ -116,7 +171,7 @@ class LiveAvatar:
         try:
             for settings in inputs:
                 if settings not in kept:
-                    kept[settings] = Receiver(settings, self._readers, lambda packet, now: True)
+                    kept[settings] = Receiver(settings, self._readers, lambda packets, now: None)
                     self.receivers.append(kept[settings])
         except RelayError:
             self._open_inputs(())
@@ -125,7 +180,7 @@ class LiveAvatar:
         for index, receiver in enumerate(self.receivers):
             receiver.deliver = partial(self._deliver, index)
 
-    def _deliver(self, index: int, packet: bytes, now: float) -> bool:
-        if self.recorder:
-            self.recorder.add(index, packet, now)
-        return self.avatar.receive(self.avatar.feeds[index], packet, now)
+    def _deliver(self, index: int, packets: Sequence[bytes], now: float) -> None:
+        self._inbox.append((now, index, packets))
+        self._waiting += len(packets)
+        self.due = min(self.due, now + self._patience if self._waiting < _MOST_WAITING else now)

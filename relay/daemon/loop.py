@@ -23,6 +23,7 @@ from relay.daemon.ears import Ears
 from relay.daemon.equipment import Equipment
 from relay.daemon.live import LiveAvatar
 from relay.daemon.operator import Operator
+from relay.daemon.outbox import Outbox
 from relay.daemon.prepare import Prepared, with_alternatives
 from relay.daemon.receiver import Readers
 from relay.daemon.system import clock
@@ -30,6 +31,7 @@ from relay.daemon.warmup import warm_up
 from relay.daemon.wiring import check_wiring
 
 _CHORES_EVERY = 0.25  # s
+_LONGEST_FRAME = 0.02  # s
 _MOST_CALLS = 1000
 _ACTION = "/relay/v1/do/"
 _Result = TypeVar("_Result")
@@ -45,6 +47,7 @@ class Daemon:
         sys.setswitchinterval(0.0005)  # s that the loop can be kept waiting by another thread's Python
         gc.collect()
         gc.freeze()  # numba leaves so many objects that a full collection would cost several frames
+        gc.set_threshold(700)  # Python's own: each collection is short
         self.console = console
         self.dashboard_url = ""
         self.stopping = False
@@ -54,6 +57,7 @@ class Daemon:
         self._calls: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
         self.status: dict[str, Any] = {}  # replaced whole, so that other threads can read it
         self._readers: Readers = {}
+        self._outbox = Outbox()
         self._ears, self._control = Ears(), ControlPorts(self._readers)
         self.started = self._chores_due = clock()
         with ExitStack() as opened:
@@ -63,7 +67,7 @@ class Daemon:
             self._waker.setblocking(False)
             self._readers[woken] = self._answer_calls
             for group in choices:
-                self.avatars.append(LiveAvatar(group[0], self._readers, self.started))
+                self.avatars.append(LiveAvatar(group[0], self._readers, self._outbox, self.started))
                 self.operators.append(Operator(self.avatars[-1], group))
                 opened.callback(self.avatars[-1].close)
             opened.callback(self.equipment.close)
@@ -98,6 +102,7 @@ class Daemon:
 
     def _answer_calls(self, woken: socket.socket) -> None:
         woken.recv(4096)
+        self._catch_up(clock(), math.inf)
         for _ in range(len(self._calls)):
             function, future = self._calls.popleft()
             try:
@@ -122,28 +127,35 @@ class Daemon:
             raise
 
     def run(self, seconds: float = math.inf, show_status: bool = True) -> None:
-        now = clock()
+        now, outbox = clock(), self._outbox
         end = now + seconds
         with system.fine_timers():
             while not self.stopping and now < end:
-                if now >= self._chores_due:
-                    self._chores_due = now + _CHORES_EVERY
-                    self._guarded(self._chores, now, show_status)
-                wake = min(self._chores_due, end)
+                wake = min(self._chores_due, outbox.due, end)
                 for live in self.avatars:
-                    wake = min(wake, live.avatar.due, live.level_due)
+                    wake = min(wake, live.due, live.level_due)
                 # select, since it times out to the microsecond; epoll and poll round up to a millisecond.
                 for ready in select.select(self._readers, (), (), max(wake - clock(), 0.0))[0]:
                     if read := self._readers.get(ready):
                         self._guarded(read, ready)
+                soon = now = clock()
+                if outbox.due <= now:
+                    self._guarded(outbox.send_due, now)
+                    soon = min(outbox.due, now + _LONGEST_FRAME)  # there is never more time to spare than now
+                if self._chores_due <= soon:
+                    self._chores_due = now + _CHORES_EVERY
+                    self._guarded(self._chores, now, show_status)
+                self._catch_up(now, soon)
+
+    def _catch_up(self, now: float, due_by: float) -> None:
+        for live in self.avatars:
+            if live.due <= due_by or live.level_due <= now:
                 self._guarded(self._ears.drain)
                 self._guarded(self.equipment.drain)
-                now = clock()
-                for live in self.avatars:
-                    if live.avatar.due <= now and not self._guarded(live.send_due, now):
-                        live.avatar.due = now + 0.005
-                    if live.level_due <= now:
-                        self._guarded(live.share_level, now)
+                if not self._guarded(live.catch_up, now):
+                    live.due = now + 0.005
+                if live.level_due <= now:
+                    self._guarded(live.share_level, now)
 
     def _connect(self) -> None:
         avatars = [live.avatar for live in self.avatars]
@@ -182,6 +194,8 @@ class Daemon:
         return True
 
     def _chores(self, now: float, show_status: bool) -> None:
+        self._guarded(self._ears.drain)
+        self._guarded(self.equipment.drain)
         for live in self.avatars:
             for receiver in live.receivers:
                 receiver.keep_stream_alive(now)

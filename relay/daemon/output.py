@@ -20,17 +20,19 @@ _FILE_MESSAGES = (b"/VMC/Ext/VRM\0", b"/VMC/Ext/Remote\0", b"/VMC/Ext/Config\0",
 class Output:
     def __init__(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32, now: float) -> None:
         self.frames = 0
-        self.time, self.values = -math.inf, empty_frame()  # the frame last shown
-        self.due = self._moment = math.inf
+        self.time, self.values = -math.inf, empty_frame()  # the frame last made
+        self.deadline = -math.inf  # when that frame is to leave
+        self.due = self._moment = math.inf  # when the next can be made
+        self.lead = 0.0  # s from then to its deadline
         self._origin = now  # of the time that receivers are told
         self._pacer = Pacer(timeline.feeds, profile.repair.silence, now)
         self._fading: Performance | None = None
         self._fade_began = -math.inf
         self._take_on(settings, profile, timeline, rest)
 
-    def configure(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32, now: float) -> None:
+    def configure(self, settings: OutputSettings, profile: Profile, timeline: Timeline, rest: F32) -> None:
         old = self.performance
-        self._fading, self._fade_began = old if self.frames else None, now
+        self._fading, self._fade_began = old if self.frames else None, self._pacer.time + old.delay
         self._pacer.rewire(timeline.feeds, profile.repair.silence, old.delay - settings.delay)
         self._origin += old.delay - settings.delay  # receivers' time must not run backwards
         self._take_on(settings, profile, timeline, rest, old)
@@ -49,18 +51,22 @@ class Output:
 
     def plan(self) -> None:
         """Works out `due` again. Call it when a frame has arrived or left."""
-        self._moment, self.due = self._pacer.next_moment(self.delay, bool(self.performance.cursor.filling))
+        performance = self.performance
+        self.lead = min(performance.lead, self._fading.lead) if self._fading else performance.lead
+        self._moment, self.due = self._pacer.next_moment(self.delay - self.lead, bool(performance.cursor.filling))
 
     def advance(self, now: float) -> tuple[float, list[bytes]]:
         """Moves on to the frame that is due. Returns its time and the messages that go with it."""
-        return self._pacer.advance(self._moment, now - self.delay)
+        time, messages = self._pacer.advance(self._moment, now + self.lead - self.delay)
+        self.deadline = max(self.deadline, self.due + self.lead, time + self.delay)
+        return time, messages
 
     def emit(self, now: float) -> list[bytes]:
         """The datagrams of the frame that is due."""
         time, messages = self.advance(now)
         self.time, self.values = time, self.performance.render(time)
         if old := self._fading:
-            share = smoothstep((now - self._fade_began) / CROSSFADE)
+            share = smoothstep((time + self.delay - self._fade_began) / CROSSFADE)
             blend_frames(old.render(time + self.delay - old.delay), self.values, share)
             self._fading = old if share < 1 else None
         self.frames += 1

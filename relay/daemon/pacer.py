@@ -5,11 +5,22 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from relay.daemon.feed import Feed
+from relay.repair.settings import RepairSettings
 
 _SLOWEST_BEAT, _FASTEST_BEAT = 1 / 24, 1 / 144  # s
 _FREE_BEAT = 1 / 60  # s
-_MOST_BACKLOG = 0.25  # s: after a stall or sleep, older frames are skipped rather than sent in a rush
+MOST_BACKLOG = 0.25  # s: after a stall or sleep, older frames are skipped rather than sent in a rush
 _INSTANT = 1e-6  # s
+_SHORTEST_WITH_LEAD, _LEAD_SHARE, _MOST_LEAD = 1.0, 1 / 12, 0.25  # s, of the delay, s
+
+
+def lead_time(delay: float, repair: RepairSettings) -> float:
+    """How long before its deadline a frame may be made. The stages see that much less of what is to come.
+
+    It lets the daemon make several frames in one go, on warm caches, and plan a fill without being late.
+    The published methods are defined on the whole delay, so they get none.
+    """
+    return min(_LEAD_SHARE * delay, _MOST_LEAD) if delay >= _SHORTEST_WITH_LEAD and repair.method == "natural" else 0.0
 
 
 class Pacer:
@@ -66,7 +77,7 @@ class Pacer:
 
     def advance(self, moment: float, latest_allowed: float) -> tuple[float, list[bytes]]:
         """Moves on to `moment`, or further if far behind. Returns where, and the messages due by then."""
-        if latest_allowed - moment > _MOST_BACKLOG:
+        if latest_allowed - moment > MOST_BACKLOG:
             moment = latest_allowed
         self.time = moment
         messages: list[bytes] = []

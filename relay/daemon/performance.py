@@ -9,6 +9,7 @@ from relay.core.kernel import F32
 from relay.core.mirror import mirrored
 from relay.core.rotations import IDENTITY
 from relay.daemon.cursor import Cursor
+from relay.daemon.pacer import lead_time
 from relay.daemon.timeline import Timeline
 from relay.gaze.stage import Gaze
 from relay.lips.stage import Lips
@@ -41,6 +42,8 @@ class Performance:
         self, settings: OutputSettings, profile: Profile, timeline: Timeline, old: "Performance | None" = None
     ) -> None:
         self.settings, self.delay = settings, settings.delay
+        self.lead = lead_time(self.delay, profile.repair)
+        self.look_ahead = self.delay - self.lead
         self.cursor = Cursor(timeline.feeds, timeline.table, profile.repair)
         self.faults: dict[str, str] = {}  # stages that failed, and are bypassed
         self.tuning = Tuning(profile.shapes, timeline.table)
@@ -55,7 +58,7 @@ class Performance:
         if self.lips:
             self.lips.teaches = settings.delay == max(output.delay for output in profile.outputs or [settings])
         posed = settings.gaze != "none"
-        self.gaze = Gaze(profile.gaze, timeline.company, self.delay) if timeline.company and posed else None
+        self.gaze = Gaze(profile.gaze, timeline.company, self.look_ahead) if timeline.company and posed else None
 
         self.body: Body | None = None
         if profile.body.enabled or (old and old.body):
@@ -71,7 +74,7 @@ class Performance:
 
     def render(self, time: float) -> F32:
         """The frame to show for this moment. The array may be reused."""
-        self.cursor.read(time, self.delay)
+        self.cursor.read(time, self.look_ahead)
         self._cues.advance(time)
         values = self.cursor.values
         self._neutral.apply(values)
@@ -114,7 +117,8 @@ class Performance:
     def _speak(self, values: F32, time: float) -> None:
         if self.lips:
             fill = self._fill(Group.FACE)
-            self.lips.apply(values, time, self.delay, fill.end if fill else None, muted=bool(self._cues.target("away")))
+            muted = bool(self._cues.target("away"))
+            self.lips.apply(values, time, self.look_ahead, fill.end if fill else None, muted)
 
     def _look(self, values: F32, time: float) -> None:
         if self.gaze:
@@ -124,7 +128,7 @@ class Performance:
 
     def _stand(self, values: F32, time: float) -> None:
         if self.body:
-            self.body.apply(values, time, self.delay, self._cues.target("turn"))
+            self.body.apply(values, time, self.look_ahead, self._cues.target("turn"))
 
     def _optional(self, name: str, stage: Callable[[F32, float], None], values: F32, time: float) -> None:
         try:

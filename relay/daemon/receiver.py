@@ -3,39 +3,38 @@
 import ipaddress
 import math
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from relay.core.settings import Address
 from relay.daemon import network
+from relay.daemon.datagrams import Datagrams
+from relay.daemon.feed import Feed
 from relay.daemon.system import clock
 from relay.profile.schema import InputSettings
 from relay.protocols import TRACKERS
-from relay.protocols.codec import Decoder
 from relay.protocols.ifacialmocap import StreamSplitter
 
 Readers = dict[socket.socket, Callable[[socket.socket], None]]
+Deliver = Callable[[Sequence[bytes], float], None]  # packets that were waiting together, and the time
 
 _RENEW = 1.0  # s between requests
 _TCP_PATIENCE = 3.0  # s of silence before a connection is asked for again
 _MOST_AT_ONCE = 256  # packets, so that a flood here cannot starve other inputs
+_MOST_AFTER_REST = 2048
+_SHORTEST_REST = 0.02  # s
 
 
 class Receiver:
-    def __init__(
-        self, settings: InputSettings, readers: Readers, deliver: Callable[[bytes, float], bool], purpose: str = ""
-    ) -> None:
-        """Adds its sockets to `readers`. `deliver` says whether a packet was good."""
+    def __init__(self, settings: InputSettings, readers: Readers, deliver: Deliver, purpose: str = "") -> None:
+        """Adds its sockets to `readers`."""
         self.settings = settings
         self.tracker = TRACKERS[settings.protocol]
-        self.decoder: Decoder | None = None  # for a protocol with a handshake
+        self.feed: Feed | None = None  # knows whether packets are good, and what a handshake has to say
         self.refused = 0
         self.last_refused = ""
-        self.last_bad_packet = b""
         self._readers, self.deliver = readers, deliver
         self._allowed = [ipaddress.IPv4Network(entry, strict=False) for entry in settings.allow]
-        self._known_host = ""
-        self._last_good = -math.inf
         self._connection: socket.socket | None = None
         self._splitter = StreamSplitter()
         self._sockets: list[socket.socket] = []
@@ -50,6 +49,7 @@ class Receiver:
             self._phone = None
             self.close()
             raise
+        self._datagrams = {} if self._tcp else {own: Datagrams(own, self._admits) for own in self._sockets}
         if self._tcp:
             self._sockets.append(network.udp_socket())
         self._asker = self._sockets[-1 if self._tcp else 0]
@@ -57,17 +57,35 @@ class Receiver:
 
     def keep_stream_alive(self, now: float) -> None:
         """Renews a lease, and repeats a request during silence since the app may have restarted."""
-        quiet = now - self._last_good > (_TCP_PATIENCE if self._connection else _RENEW)
+        if self.feed is None:
+            return
+        quiet = now - self.feed.last_good_time > (_TCP_PATIENCE if self._connection else _RENEW)
         if self._phone and now >= self._next_request and (quiet or self.tracker.leased):
             self._next_request = now + _RENEW
             port = self.settings.addresses()[0].port
             for request in (self.tracker.tcp_request,) if self._tcp else self.tracker.requests(port):
                 self._ask(request)
-        for message in self.decoder.to_sender(now) if self.decoder else ():
+        for message in self.feed.decoder.to_sender(now):
             self._ask(message)
 
+    def rest(self, now: float, seconds: float) -> float:
+        """Takes sockets out of `readers` where they can wait, for up to `seconds`. Returns when to `collect`."""
+        until = math.inf
+        for udp, datagrams in self._datagrams.items():
+            if seconds and (wait := min(seconds, datagrams.can_wait(now))) >= _SHORTEST_REST:
+                del self._readers[udp]
+                until = min(until, now + wait)
+        return until
+
+    def collect(self) -> None:
+        """Ends a rest."""
+        for udp in self._datagrams:
+            if udp not in self._readers:
+                self._readers[udp] = self._read_datagrams
+                self._read_datagrams(udp, _MOST_AFTER_REST)
+
     def close(self) -> None:
-        for message in self.decoder.farewell() if self.decoder else ():
+        for message in self.feed.decoder.farewell() if self.feed else ():
             self._ask(message)
         if self._phone and self._tcp:
             self._ask(self.tracker.tcp_stop)
@@ -86,26 +104,11 @@ class Receiver:
             self.refused += 1
             self.last_refused = host
             return False
-        self._known_host = host
         return True
 
-    def _hand_over(self, packet: bytes) -> None:
-        now = clock()
-        if self.deliver(packet, now):
-            self._last_good = now
-        else:
-            self.last_bad_packet = packet
-
-    def _read_datagrams(self, udp: socket.socket) -> None:
-        for _ in range(_MOST_AT_ONCE):
-            try:
-                packet, (host, _) = udp.recvfrom(65536)
-            except ConnectionResetError:  # Windows reports here that an earlier request found no one
-                continue
-            except OSError:
-                return
-            if host == self._known_host or self._admits(host):
-                self._hand_over(packet)
+    def _read_datagrams(self, udp: socket.socket, most: int = _MOST_AT_ONCE) -> None:
+        for packets, arrival in self._datagrams[udp].read(most):
+            self.deliver(packets, arrival)
 
     def _accept(self, listener: socket.socket) -> None:
         try:
@@ -129,8 +132,8 @@ class Receiver:
             data = b""
         if not data:
             self._hang_up()
-        for packet in self._splitter.feed(data):
-            self._hand_over(packet)
+        if packets := list(self._splitter.feed(data)):
+            self.deliver(packets, clock())
 
     def _hang_up(self) -> None:
         if self._connection:

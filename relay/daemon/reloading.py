@@ -15,7 +15,7 @@ from relay.daemon.wiring import check_wiring
 from relay.profile.document import Key
 from relay.profile.save import save_settings
 
-_EVERY = 0.25  # s
+_EVERY, _WHILE_CHANGING = 0.7, 0.25  # s
 
 
 def _signature(path: Path) -> tuple[int, int] | None:
@@ -50,7 +50,7 @@ class Reloader:
 
     def _watch(self, loaded: dict[Path, tuple[int, int] | None]) -> None:
         before = dict(loaded)
-        while not self._closing.wait(_EVERY):
+        while not self._closing.wait(_EVERY if before == loaded else _WHILE_CHANGING):
             now = self._look()
             # Only once it has stopped changing: editors save in several steps, some by deleting first.
             for path in [path for path in now if now[path] == before.get(path) != loaded.get(path)]:

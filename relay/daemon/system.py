@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import struct
 import subprocess
 import sys
 import time
@@ -12,6 +13,11 @@ from typing import TextIO
 
 # time.monotonic steps by 16 ms on Windows before Python 3.13.
 clock = time.perf_counter
+wall_clock = time.time
+
+_LONGEST_DATAGRAM = 65536
+_SO_TIMESTAMP = 29  # Linux's, which the socket module does not name
+_TIMEVAL = struct.Struct("ll")
 
 
 @contextmanager
@@ -33,6 +39,25 @@ def prepare_tcp_listener(listener: socket.socket) -> None:
     """Lets a restart take the port back at once. On Windows the same option would let it be stolen."""
     if sys.platform != "win32":
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+
+
+def stamp_arrivals(udp: socket.socket) -> bool:
+    """Has the system note when each datagram arrives. False where it cannot."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
+            return True
+    return False
+
+
+def receive(udp: socket.socket, stamped: bool) -> tuple[bytes, str, float]:
+    """A datagram, its sender's host, and its arrival on the wall clock or else 0."""
+    if sys.platform == "linux" and stamped:
+        packet, notes, _, sender = udp.recvmsg(_LONGEST_DATAGRAM, 64)
+        seconds, microseconds = _TIMEVAL.unpack(notes[0][2]) if notes else (0, 0)
+        return packet, sender[0], seconds + microseconds * 1e-6
+    packet, sender = udp.recvfrom(_LONGEST_DATAGRAM)
+    return packet, sender[0], 0.0
 
 
 def is_port_taken(error: OSError) -> bool:

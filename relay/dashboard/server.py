@@ -5,9 +5,11 @@ import json
 import os
 import re
 import secrets
+import socket
 import threading
 import time
 from concurrent.futures import TimeoutError as NoAnswer
+from contextlib import suppress
 from http import HTTPStatus
 from http.cookies import CookieError, SimpleCookie
 from http.server import BaseHTTPRequestHandler
@@ -55,11 +57,21 @@ class Dashboard(ThreadingTCPServer):
         }
         self.files |= {"/": PAGE / "index.html", "/view": PAGE / "view.html"}
         self.seats = threading.BoundedSemaphore(_MOST_CONNECTIONS)
-        threading.Thread(target=self.serve_forever, args=(0.25,), name="dashboard", daemon=True).start()
+        self._closed = False
+        self.socket.settimeout(None)
+        threading.Thread(target=self._accept, name="dashboard", daemon=True).start()
 
     def close(self) -> None:
-        self.shutdown()
+        self._closed = True
+        with suppress(OSError):
+            self.socket.shutdown(socket.SHUT_RDWR)  # on Linux, closing alone would not wake `_accept`
         self.server_close()
+
+    def _accept(self) -> None:
+        """Not `serve_forever`, which wakes several times a second to see whether it should stop."""
+        with suppress(OSError, ValueError):  # the socket was closed
+            while not self._closed:
+                self.handle_request()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
         return self.seats.acquire(blocking=False)

@@ -1,6 +1,7 @@
 """What one browser is shown of an avatar: the frame on air, and that same moment without the relay."""
 
 import math
+from collections import deque
 from dataclasses import replace
 from typing import Any
 
@@ -29,6 +30,8 @@ class View:
         self._live, self._avatar = operator.live, operator.live.avatar
         self._room: object = None  # the map that this browser has
         self._raw: tuple[Timeline, Performance] | None = None
+        self._made: deque[tuple[float, dict[str, Any]]] = deque()  # frames that wait for their deadline
+        self._on_air: dict[str, Any] = {}
 
     def capture(self) -> dict[str, Any]:
         """On the frame loop, so it only copies."""
@@ -43,30 +46,36 @@ class View:
             return picture
         picture["delay"] = output.delay
         if output.time > -math.inf:
-            lips, gaze = output.performance.lips, output.performance.gaze
-            picture |= {"time": output.time, "shown": output.values.copy(), "raw": self._unrepaired(output).copy()}
-            picture["tracking"] = output.performance.tracking().name.lower()
-            picture["vowels"] = lips.visemes[VOWEL_VISEMES].round(3).tolist() if lips else None
-            if (body := output.performance.body) and body.is_on:
-                picture["body"] = body.scale, body.touching.copy(), output.values.copy()
-            if gaze and avatar.timeline.company:
-                people, rule = avatar.timeline.company.people, gaze.director.rule
-                picture["people"] = [
-                    {
-                        "name": person.name,
-                        "speaking": bool(rule.speaking[seat]),
-                        "target": people[target].name if target >= 0 else "",
-                    }
-                    for seat, (person, target) in enumerate(zip(people, rule.targets.tolist(), strict=False))
-                    if person.place(output.time)
-                ]
-        return picture
+            self._made.append((output.deadline, self._latest_of(output)))
+        while self._made and self._made[0][0] <= now:
+            self._on_air = self._made.popleft()[1]
+        return picture | self._on_air
+
+    def _latest_of(self, output: Output) -> dict[str, Any]:
+        lips, gaze, company = output.performance.lips, output.performance.gaze, self._avatar.timeline.company
+        made: dict[str, Any] = {"time": output.time, "shown": output.values.copy()}
+        made |= {"raw": self._unrepaired(output).copy(), "tracking": output.performance.tracking().name.lower()}
+        made["vowels"] = lips.visemes[VOWEL_VISEMES].round(3).tolist() if lips else None
+        if (body := output.performance.body) and body.is_on:
+            made["body"] = body.scale, body.touching.copy(), made["shown"]
+        if gaze and company:
+            people, rule = company.people, gaze.director.rule
+            made["people"] = [
+                {
+                    "name": person.name,
+                    "speaking": bool(rule.speaking[seat]),
+                    "target": people[target].name if target >= 0 else "",
+                }
+                for seat, (person, target) in enumerate(zip(people, rule.targets.tolist(), strict=False))
+                if person.place(output.time)
+            ]
+        return made
 
     def describe(self, picture: dict[str, Any]) -> dict[str, Any]:
         """Away from the frame loop: the captured frames as JSON."""
         for key in ("shown", "raw"):
             if key in picture:
-                picture[key] = self._frame(picture[key])
+                picture[key] = self._frame(picture[key].copy())
         if guiding := self._live.guiding:
             from relay.dashboard.room import describe_walk
 
@@ -117,6 +126,7 @@ class View:
 
 def _body(scale: float, touching: F32, values: F32) -> dict[str, Any]:
     """In the root's own frame, at the model's size."""
+    values = values.copy()
     values[position("Root")], values[rotation("Root")] = 0, rotations.IDENTITY
     places = kinematics.world_poses(values[None], scale)[0][0] / scale
     bones = {

@@ -32,7 +32,7 @@ class VTubeStudioLink:
 
     def show(self, values: F32) -> None:
         """Only the newest frame waits, so a slow app skips frames instead of falling behind."""
-        self._latest = values.copy()
+        self._latest = values
         self._fresh.set()
 
     def close(self) -> None:

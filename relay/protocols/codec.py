@@ -23,6 +23,10 @@ class Decoder:
     def decode(self, packet: bytes, arrival: float) -> Iterable[Frame]:
         raise NotImplementedError
 
+    def join(self, packets: Sequence[bytes]) -> bytes | None:
+        """One packet that says the same as all of these, where the format has one that is quicker to decode."""
+        return None
+
     def flush(self) -> Iterable[Frame]:
         return ()
 

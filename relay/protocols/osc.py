@@ -8,6 +8,7 @@ from pythonosc.osc_message import OscMessage, ParseError
 from relay.core.errors import PacketError
 
 BUNDLE_HEADER = b"#bundle\0" + struct.pack(">Q", 1)  # time tag 1 means "immediately"
+_SIZE = struct.Struct(">I").pack
 Argument = str | int | float
 
 
@@ -29,11 +30,11 @@ def message(address: str, *arguments: Argument) -> bytes:
 
 
 def element(data: bytes) -> bytes:
-    return struct.pack(">I", len(data)) + data
+    return _SIZE(len(data)) + data
 
 
 def bundle(messages: Iterable[bytes]) -> bytes:
-    return BUNDLE_HEADER + b"".join(map(element, messages))
+    return BUNDLE_HEADER + b"".join([_SIZE(len(own)) + own for own in messages])
 
 
 def parse(data: bytes) -> tuple[str, list[object]]:

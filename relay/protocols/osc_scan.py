@@ -92,7 +92,7 @@ def _scan(data: Bytes, records: Ints, bundle_ends: Ints) -> int:
 
 class Scanner:
     def __init__(self) -> None:
-        self.records: Ints = np.zeros((_MAX_MESSAGES, 5), dtype=np.int64)
+        self.records: Ints = np.empty((_MAX_MESSAGES, 5), dtype=np.int64)
         self._bundle_ends: Ints = np.zeros(MAX_DEPTH, dtype=np.int64)
 
     def scan(self, data: Bytes) -> int:

@@ -7,7 +7,7 @@ time. Once the sender's frame size is known, a full frame is released at once, w
 import math
 import struct
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from relay.core.frame import Frame
 from relay.core.kernel import Ints
 from relay.protocols import osc
 from relay.protocols import vmc_kernels as vmc
-from relay.protocols.codec import MAX_VALUE, Decoder
+from relay.protocols.codec import MAX_DATAGRAM, MAX_VALUE, Decoder
 from relay.protocols.osc_scan import END, START, TAGS, WIDE, Scanner
 
 ROOT, BONE, VALUE = "/VMC/Ext/Root/Pos", "/VMC/Ext/Bone/Pos", "/VMC/Ext/Blend/Val"
@@ -37,7 +37,7 @@ class VmcDecoder(Decoder):
     def __init__(self, table: ChannelTable) -> None:
         super().__init__(table)
         self._scanner = Scanner()
-        self._resolved: Ints = np.zeros((len(self._scanner.records), 4), dtype=np.int64)
+        self._resolved: Ints = np.empty((len(self._scanner.records), 4), dtype=np.int64)
         self._meanings: Ints = np.zeros((vmc.TABLE_SIZE, 3), dtype=np.int64)
         self._meaning_count = 0
         self._spelt: dict[int, str] = {}
@@ -74,6 +74,9 @@ class VmcDecoder(Decoder):
             yield from self.flush()
         elif self._groups or self._messages:
             self.deadline = arrival + _IDLE
+
+    def join(self, packets: Sequence[bytes]) -> bytes | None:
+        return osc.bundle(packets) if sum(map(len, packets)) < MAX_DATAGRAM // 2 else None
 
     def flush(self) -> Iterator[Frame]:
         self.deadline = math.inf

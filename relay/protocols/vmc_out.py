@@ -24,7 +24,7 @@ class VmcEncoder:
     ) -> None:
         """`rest` has the bone positions to send where a frame has none: zeros would collapse the skeleton."""
         self._table, self._rest, self._renames, self._pascal = table, rest, renames or {}, pascal
-        self._out: Bytes = np.zeros(MAX_DATAGRAM, dtype=np.uint8)
+        self._out: Bytes = np.empty(MAX_DATAGRAM, dtype=np.uint8)
         self._status = osc.element(osc.message(OK, 1))
         self._lay_out()
 

@@ -26,7 +26,7 @@ class Habits:
         samples = chart.flatten(track.rows, np.append(rows[usable], last_row), unwrap=False)
         self._samples = samples = np.where(np.isnan(samples), last, samples)
         self.mean: F64 = samples.mean(axis=0)
-        self.rest: F64 = np.sort(samples, axis=0)[len(samples) // 2]
+        self.rest: F64 = np.sort(samples, axis=0)[len(samples) // 2].copy()
         self.highest: F64 = samples.max(axis=0)
         if chart.group == Group.FACE:  # the calmest third of the time: not talking, not grinning
             shapes = kinds == SHAPE

@@ -46,6 +46,7 @@ class NaturalFill(Fill):
         view = self.view
         if self.active and not self._carry_on():
             self.active, self.away = False, 0.0
+            del self._habits, self._curve  # a megabyte for each avatar
         if not self.active:
             since = max(view.previous, self.end if self._fills else -math.inf)
             gap = view.gap(self.group, min(since, view.time), view.time + self.notice)

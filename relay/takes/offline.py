@@ -16,6 +16,7 @@ from relay.core.kernel import F32, F64, Flags, Ints
 from relay.daemon.avatar import Avatar
 from relay.daemon.cursor import Cursor
 from relay.daemon.feed import Feed
+from relay.daemon.pacer import lead_time
 from relay.profile.schema import MAX_DELAY, VERSION, InputSettings, OutputSettings, Profile
 from relay.repair.settings import Method, RepairSettings
 from relay.takes.recording import Recording, is_recording
@@ -37,7 +38,7 @@ def read_take(path: str | PathLike[str], *, fps: float | None = None) -> Take:
 def repair_take(
     take: Take, *, method: Method | None = None, delay: float = 3.0, profile: Profile | None = None
 ) -> Take:
-    """The take with its gaps filled, seeing `delay` seconds ahead. `profile` supplies the repair settings."""
+    """The take with its gaps filled, as an output with this `delay` shows it. `profile` has the repair settings."""
     settings = repair_settings(method, delay, profile)
     if not take.tracked.any():
         raise RelayError("The take has no tracked row, so there is nothing to fill its gaps from.")
@@ -53,12 +54,12 @@ def repair_take(
 
     moments = times - times[0] + _NUDGE * np.cumsum(np.diff(times, prepend=-np.inf) <= 0)
     arrivals = zip(moments[source >= 0].tolist(), layout.frames(take.data), take.tracked.tolist(), strict=True)
-    coming = next(arrivals, None)
+    coming, look_ahead = next(arrivals, None), delay - lead_time(delay, settings)
     for index, moment in enumerate(moments.tolist()):
-        while coming and coming[0] <= moment + delay + _NUDGE / 2:
+        while coming and coming[0] <= moment + look_ahead + _NUDGE / 2:
             feed.add(Frame(coming[1], coming[0], tracked=coming[2]), coming[0])
             coming = next(arrivals, None)
-        cursor.read(moment, delay)
+        cursor.read(moment, look_ahead)
         if cursor.filling or incomplete[index]:
             row = layout.row(cursor.values, data[max(index - 1, 0)])
             filled = (cursor.filling >> groups & 1).astype(bool) | np.isnan(data[index])
@@ -116,7 +117,7 @@ class Replay:
     """A recording fed through a pipeline again."""
 
     def __init__(self, recording: Recording, settings: RepairSettings, delay: float) -> None:
-        self._recording, self._delay = recording, delay
+        self._recording, self._look_ahead = recording, delay - lead_time(delay, settings)
         outputs = (OutputSettings(delay=delay),)
         self.avatar = Avatar(Profile(VERSION, inputs=recording.inputs, outputs=outputs, repair=settings))
 
@@ -127,18 +128,18 @@ class Replay:
         for packet in self._recording.packets():
             yield from self._until(packet.arrival - _NUDGE)
             now = packet.arrival
-            avatar.receive(avatar.feeds[packet.source], packet.data, now)
+            avatar.receive(avatar.feeds[packet.source], [packet.data], now)
         for feed in avatar.feeds:
             feed.flush()
         newest = max((feed.track.newest for feed in avatar.feeds), default=-math.inf)
-        yield from self._until(max(newest + self._delay, now) + _NUDGE)
+        yield from self._until(max(newest + self._look_ahead, now) + _NUDGE)
 
     def _until(self, end: float) -> Iterator[tuple[float, F32, int]]:
         while self.avatar.due <= end:
             for output in self.avatar.due_outputs(now := self.avatar.due):
                 time, _ = output.advance(now)
                 cursor = output.performance.cursor
-                cursor.read(time, self._delay)
+                cursor.read(time, self._look_ahead)
                 if cursor.started:
                     yield time, cursor.values, cursor.filling
 

@@ -54,6 +54,7 @@ class Recorder:
         except OSError as error:
             raise RelayError(f"{path}: cannot record here ({error.strerror}). Choose another place.") from None
         self._began: float | None = None
+        self._latest = 0.0
         self._waiting: queue.Queue[bytes] = queue.Queue(_MAX_WAITING)
         self._closing = threading.Event()
         self._writer = threading.Thread(target=self._write, args=(file,), name="recorder", daemon=True)
@@ -62,8 +63,9 @@ class Recorder:
     def add(self, source: int, packet: bytes, arrival: float) -> None:
         if self._began is None:
             self._began = arrival
+        self._latest = max(self._latest, arrival - self._began)  # two inputs' stamps can cross by an instant
         try:
-            self._waiting.put_nowait(_PACKET.pack(arrival - self._began, source, len(packet)) + packet)
+            self._waiting.put_nowait(_PACKET.pack(self._latest, source, len(packet)) + packet)
             self.packets += 1
         except queue.Full:
             self.dropped += 1

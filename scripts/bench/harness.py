@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 import yaml
 
+from relay.daemon import system
 from relay.daemon.network import udp_socket
 from scripts.bench.frames import FPS
 
@@ -45,6 +46,7 @@ class Bench(ExitStack):
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.socket = self.enter_context(udp_socket())
         self.socket.bind((HOST, 0))
+        self._stamped = system.stamp_arrivals(self.socket)  # so that our own late waking is not counted
         self.port, self.input, self.dashboard = self.socket.getsockname()[1], free_port(), free_port(socket.SOCK_STREAM)
 
     def start(self, *command: object) -> subprocess.Popen[str]:
@@ -83,7 +85,8 @@ class Bench(ExitStack):
             datagrams = list(make(index))
             while (wait := began + count / FPS - time.perf_counter()) > 0:
                 if select.select([self.socket], (), (), wait)[0]:
-                    take(time.perf_counter(), self.socket.recv(65536))
+                    packet, _, stamp = system.receive(self.socket, self._stamped)
+                    take(time.perf_counter() - (time.time() - stamp if stamp else 0), packet)
             sent.append(time.perf_counter())
             for datagram, port in datagrams:
                 self.socket.sendto(datagram, (HOST, port))

@@ -19,7 +19,7 @@ def _seconds_a_frame(lose: bool, count: int = 6000) -> float:
     avatar, packets = Avatar(PROFILE), [frame(index, lose=lose) for index in range(count)]
     began = time.process_time()
     for index, packet in enumerate(packets):
-        avatar.receive(avatar.feeds[0], packet, index / FPS)
+        avatar.receive(avatar.feeds[0], [packet], index / FPS)
         for output in avatar.due_outputs(index / FPS):
             output.emit(index / FPS)
     return (time.process_time() - began) / avatar.outputs[0].frames

@@ -17,6 +17,7 @@ from scripts.trips import synthetic_room
 
 _RELAYS = ("relay", "python-osc", "socat")
 _SETTLING, _MEASURED = range(200), range(200, 680)  # frames
+_UNTIL_FULL = range(200, 1400)  # by then the buffers have their final size
 _SLEEPER = """import time
 began = time.perf_counter()
 late = []
@@ -61,6 +62,9 @@ def _lateness(bench: Bench, delay: float, count: int, control: int = 0) -> F64:
             yield osc.message(HEADSET, "headset", 1.2 + index * 1e-5, 1.6, 2.5, 0.0, 0.0, 0.0, 1.0), control
 
     sent = np.array(bench.stream(range(count), make, lambda at, packet: arrivals.append((at, known.get(packet[:170])))))
+    if delay:  # a deadline follows the sender's clock, however late we were in sending
+        captured = np.arange(count) / FPS
+        sent = captured + (sent - captured).min()
     late = [at - delay - sent[index::LOOP] for at, index in arrivals[30:] if index is not None]
     return np.array([1000 * own[np.abs(own).argmin()] for own in late], dtype=np.float64)
 
@@ -119,8 +123,8 @@ def _avatars(count: int) -> None:
         ready = time.perf_counter() - began
         bench.stream(_SETTLING, make)
         before = cpu_seconds(process)
-        bench.stream(_MEASURED, make)
-        share = (cpu_seconds(process) - before) * FPS / len(_MEASURED)
+        bench.stream(_UNTIL_FULL, make)
+        share = (cpu_seconds(process) - before) * FPS / len(_UNTIL_FULL)
         print(
             f"{count} with lips and gaze: {share:.1%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s",
             flush=True,
