@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 
 from relay.body.examples import at_network_rate
 from relay.core.kernel import F32
-from relay.takes.mocap import Capture, read_capture
+from relay.takes.capture import Capture
+from relay.takes.mocap import read_capture
 from relay.takes.retarget import retarget
 from scripts.shared_data import DATA, manifest
 

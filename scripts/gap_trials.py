@@ -11,6 +11,7 @@ from relay.core.frame import Frame
 from relay.core.kernel import F32, F64
 from relay.daemon.cursor import Cursor
 from relay.daemon.feed import Feed
+from relay.daemon.pacer import lead_time
 from relay.profile.schema import InputSettings
 from relay.repair.settings import RepairSettings
 from relay.takes.retarget import LEGS, UPPER_BODY, joints_by_bone
@@ -92,6 +93,7 @@ def fill(clip: Clip, gaps: list[slice], method: str, delay: float) -> Iterator[F
     settings, table = RepairSettings(method=method), ChannelTable()  # type: ignore[arg-type]
     feed = Feed(InputSettings("livelink"), table, settings, delay)
     cursor = Cursor([feed], table, settings)
+    delay -= lead_time(delay, settings)
     tracked, times, fed = np.array(clip.tracked), clip.times.tolist(), 0
     for gap in gaps:
         tracked[gap] = False

@@ -1,3 +1,4 @@
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -159,3 +160,14 @@ def test_a_person_in_depth_frames_is_followed_and_a_dead_camera_stops_the_walk(r
     assert person == pytest.approx([START[0] + 0.05, START[1] + 1.12, 0.5, 0], abs=0.12)
     guide.poses.hear(*stand(START), 1.5)
     assert "camera" in guide.advise(room.destinations["drink"], 1.5).reason
+
+
+def test_a_map_with_damage_inside_its_archive_is_refused(tmp_path):
+    stored = Path(__file__).with_name("stored") / "synthetic-v1.map"
+    with zipfile.ZipFile(stored) as archive:
+        start = archive.getinfo("cells.npy").header_offset
+    data = bytearray(stored.read_bytes())
+    data[start + 59 : start + 90] = b"\xff" * 31
+    (tmp_path / "room.map").write_bytes(data)
+    with pytest.raises(RelayError, match="is not a map"):
+        load_map(tmp_path / "room.map")

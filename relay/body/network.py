@@ -1,7 +1,6 @@
 """The body's LSTM, and what goes in and comes out of it."""
 
 import math
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from relay.body import sensors
 from relay.body.kinematics import local, turned
 from relay.core import rotations
 from relay.core.channels import POSE
-from relay.core.errors import RelayError
+from relay.core.files import stored_arrays
 from relay.core.kernel import F32, kernel
 from relay.core.layers import affine
 
@@ -68,21 +67,13 @@ def _step(inputs: F32, dense: F32, gates: F32, read_out: F32, state: F32, cells:
 
 
 def load_weights(path: Path = SHIPPED) -> tuple[F32, F32, F32]:
-    try:
-        with np.load(path) as stored:
-            if stored["version"] > VERSION:
-                raise RelayError(f"{path} was trained by a newer relay. Upgrade relay to use it.")
-            dense, gates, read_out = (
-                np.ascontiguousarray(stored[n], np.float32) for n in ("dense", "gates", "read_out")
-            )
+    with stored_arrays(path, VERSION, "body model", "relay train") as stored:
+        dense, gates, read_out = (np.ascontiguousarray(stored[n], np.float32) for n in ("dense", "gates", "read_out"))
         size = len(read_out) - 1
         shapes = (INPUTS + 1, dense.shape[1]), (dense.shape[1] + size + 1, 4 * size), (size + 1, OUTPUTS)
-        if (dense.shape, gates.shape, read_out.shape) != shapes or not np.isfinite(
-            gates.sum() + dense.sum() + read_out.sum()
-        ):
+        finite = np.isfinite(gates.sum() + dense.sum() + read_out.sum())
+        if (dense.shape, gates.shape, read_out.shape) != shapes or not finite:
             raise ValueError(path)
-    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile):
-        raise RelayError(f"{path} is missing or is not a body model. `relay train` makes one.") from None
     return dense, gates, read_out
 
 

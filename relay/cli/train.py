@@ -7,7 +7,7 @@ import numpy as np
 from relay.body import examples
 from relay.body.network import RATE, load_weights
 from relay.cli.common import between, refuse_overwriting
-from relay.core.errors import RelayError
+from relay.core.errors import needs_extra
 from relay.core.files import replacing
 from relay.takes.pairs import load_pair
 
@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> None:
     try:
         from relay.body import training
     except ImportError:
-        raise RelayError('Training needs an extra: pip install "vtuber-relay[train]".') from None
+        raise needs_extra("Training", "train") from None
     random, data, steps = np.random.default_rng(0), [], int(options.steps)
     for path in options.mimes:
         refuse_overwriting(path, options.output)

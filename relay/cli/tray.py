@@ -4,7 +4,7 @@ import sys
 
 from relay.cli.common import on_stop_signal
 from relay.cli.session import DASHBOARD, address, dashboard_address
-from relay.core.errors import RelayError
+from relay.core.errors import RelayError, needs_extra
 from relay.daemon import system
 from relay.daemon.prepare import prepare_file
 from relay.desk.folders import find_profile
@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> None:
 
         from relay.desk.tray import Tray
     except ImportError:
-        raise RelayError('The tray needs an extra: pip install "vtuber-relay[tray]".') from None
+        raise needs_extra("The tray", "tray") from None
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise RelayError("There is no desktop here to show a tray icon on. Use `relay run`.")
     for path in options.profiles:

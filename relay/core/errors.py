@@ -1,5 +1,7 @@
 """The two kinds of trouble that are not our own bugs."""
 
+import sys
+
 
 class RelayError(Exception):
     """A mistake that the user can fix. The message names the cause and the remedy."""
@@ -7,3 +9,8 @@ class RelayError(Exception):
 
 class PacketError(ValueError):
     """A packet that cannot be used. It is counted and dropped."""
+
+
+def needs_extra(what: str, extra: str) -> RelayError:
+    """Names this Python, since under pipx a bare `pip` belongs to another."""
+    return RelayError(f'{what} needs an extra. Run: "{sys.executable}" -m pip install "vtuber-relay[{extra}]"')

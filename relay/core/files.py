@@ -2,13 +2,17 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+import numpy as np
 
 from relay.core import text
 from relay.core.errors import RelayError
+
+_MOST_UNPACKED = 2**30  # bytes
 
 
 def read_bytes(path: Path, limit: int, kind: str) -> bytes:
@@ -31,6 +35,22 @@ def read_text(path: Path, limit: int, kind: str) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise RelayError(f"{path}, line {line}: not text in a known encoding. Save the {kind} as UTF-8.") from None
+
+
+@contextmanager
+def stored_arrays(path: Path, version: int, kind: str, maker: str) -> Iterator[Mapping[str, Any]]:
+    """Opens one of our versioned .npz files. Whatever goes wrong in reading it becomes a RelayError."""
+    try:
+        with np.load(path) as stored:
+            if sum(entry.file_size for entry in stored.zip.infolist()) > _MOST_UNPACKED:
+                raise RelayError(f"{path} unpacks to more than 1 GB, the limit for a {kind}.")
+            if stored["version"] > version:
+                raise RelayError(f"{path} was made by a newer relay. Upgrade relay to use it.")
+            yield stored
+    except RelayError:
+        raise
+    except Exception:  # numpy, zipfile and zlib each have their own ways to fail
+        raise RelayError(f"{path} is missing or is not a {kind}. `{maker}` makes one.") from None
 
 
 def make_folder(path: Path) -> None:

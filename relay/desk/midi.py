@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from relay.core.errors import needs_extra
 from relay.daemon.system import clock
 
 _RESCAN = 1.0  # s
@@ -26,7 +27,7 @@ def controllers() -> tuple[list[str], str]:
     try:
         return list(mido.get_input_names()), ""
     except ImportError:
-        return [], 'MIDI needs an extra: pip install "vtuber-relay[midi]".'
+        return [], str(needs_extra("MIDI", "midi"))
     except Exception as error:
         return [], f"this PC has no working MIDI system ({str(error).strip().rstrip('.')}). Everything else runs."
 

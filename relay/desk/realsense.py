@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relay.core.errors import RelayError
+from relay.core.errors import needs_extra
 from relay.core.kernel import F64
 from relay.walk.depth import camera_points
 
@@ -15,7 +15,7 @@ class DepthCamera:
         try:
             import pyrealsense2
         except ImportError:
-            raise RelayError('The depth camera needs an extra: pip install "vtuber-relay[realsense]".') from None
+            raise needs_extra("The depth camera", "realsense") from None
         self._library: Any = pyrealsense2
         self._pipeline: Any = None
 

@@ -15,7 +15,7 @@ from relay.repair.kinds import AWAY, EYE, LOOK
 
 _TIME, _VALUE, _SLOPE = range(3)
 _MAX_KNOTS = 48
-_SACCADE, _FIXATION, _BRAKING = 0.05, 0.55, 0.03  # s
+_SACCADE, _FIXATION, _BRAKING = 0.05, 0.35, 0.03  # s
 
 
 class Edge(NamedTuple):
@@ -82,13 +82,14 @@ def _saccadic(ends: F64, times: F64, path: F64, weight: bool, age: float, knots:
     count = _add(knots, _add(knots, 0, 0.0, p0, v0), braking, level, 0.0)
     saccades = min(max(int((age + span) / _FIXATION + 0.5), 1), _MAX_KNOTS // 2 - 3)
     pitch = (age + span) / saccades
+    duration = _SACCADE * (1 + 1 / saccades) / 2  # several share the way, and small ones are quicker
     for saccade in range(saccades):
-        begins = pitch * (saccade + 0.5) - age - _SACCADE / 2
+        begins = pitch * (saccade + 0.5) - age - duration / 2
         if begins >= braking or saccade == saccades - 1:
             begins = max(begins, braking)
             count = _add(knots, count, begins, level, 0.0)
             level = final if saccade == saccades - 1 else _mean_between(times, path, begins, begins + pitch)
-            count = _add(knots, count, min(begins + _SACCADE, span - starting), level, 0.0)
+            count = _add(knots, count, min(begins + duration, span - starting), level, 0.0)
     return _add(knots, count, span - starting, final, 0.0)
 
 

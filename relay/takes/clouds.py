@@ -54,7 +54,7 @@ def _pcd(data: bytes) -> F64:
     return np.asarray(PointCloud.from_fileobj(io.BytesIO(data)).numpy(("x", "y", "z")), dtype=np.float64)
 
 
-def _poses(folder: Path) -> F64:
+def read_trajectory(folder: Path) -> F64:
     names = ("groundtruth.txt", "CameraTrajectory.txt", "KeyFrameTrajectory.txt", "trajectory.txt")
     path = next((folder / name for name in names if (folder / name).is_file()), None)
     if path is None:
@@ -73,7 +73,7 @@ def _fuse(folder: Path, intrinsics: F64) -> F64:
     from PIL import Image
     from scipy.spatial.transform import Rotation
 
-    poses, fusion = _poses(folder), Fusion()
+    poses, fusion = read_trajectory(folder), Fusion()
     frames = {
         path: path.stem for path in sorted((folder / "depth" if (folder / "depth").is_dir() else folder).glob("*.png"))
     }

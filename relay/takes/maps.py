@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relay.core.errors import RelayError
-from relay.core.files import replacing
+from relay.core.files import replacing, stored_arrays
 from relay.core.kernel import F64
 from relay.walk.room import CELL, OBSTACLE, Room
 
@@ -34,25 +33,13 @@ def is_map(path: Path) -> bool:
 
 
 def load_map(path: Path) -> Room:
-    try:
-        with np.load(path) as stored:
-            if stored["version"] > VERSION:
-                raise RelayError(f"{path} was saved by a newer relay. Upgrade relay to open it.")
-            cells = np.ascontiguousarray(stored["cells"], dtype=np.uint8)
-            destinations = dict(
-                zip(stored["names"].tolist(), stored["places"].reshape(-1, 2).astype(float), strict=True)
-            )
-            if cells.ndim != 2 or min(cells.shape) < 2 or cells.max() > OBSTACLE:
-                raise ValueError(path)
-            return Room(
-                cells,
-                stored["from_cloud"].reshape(4, 4),
-                stored["to_tracking"].reshape(3, 3),
-                destinations,
-                bool(stored["aligned"]),
-            )
-    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile):
-        raise RelayError(f"{path} is missing or is not a map. `relay map` makes one.") from None
+    with stored_arrays(path, VERSION, "map", "relay map") as stored:
+        cells = np.ascontiguousarray(stored["cells"], dtype=np.uint8)
+        if cells.ndim != 2 or min(cells.shape) < 2 or cells.max() > OBSTACLE:
+            raise ValueError(path)
+        destinations = dict(zip(stored["names"].tolist(), stored["places"].reshape(-1, 2).astype(float), strict=True))
+        transforms = stored["from_cloud"].reshape(4, 4), stored["to_tracking"].reshape(3, 3)
+        return Room(cells, *transforms, destinations, bool(stored["aligned"]))
 
 
 def plot_map(room: Room, path: Path, title: str, route: F64 | None = None) -> None:

@@ -1,6 +1,5 @@
 """A performer's own motions: a clip, its scene, and the seated mime that was recorded along with it."""
 
-import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,8 +8,7 @@ import numpy as np
 from relay.body import examples
 from relay.body import network as net
 from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, POSES, WIDTH
-from relay.core.errors import RelayError
-from relay.core.files import replacing
+from relay.core.files import replacing, stored_arrays
 from relay.core.kernel import F32, F64
 
 VERSION = 1
@@ -61,13 +59,8 @@ def _arm_motion(frames: F32) -> F64:
 
 
 def load_pair(path: Path) -> Pair:
-    try:
-        with np.load(path) as stored:
-            if stored["version"] > VERSION:
-                raise RelayError(f"{path} was recorded by a newer relay. Upgrade relay to use it.")
-            slots = np.add.outer([POSE[name] for name in stored["poses"]], np.arange(POSE_WIDTH)).ravel()
-            clip, mime = (np.full((len(stored[name]), WIDTH), np.nan, np.float32) for name in ("clip", "mime"))
-            clip[:, slots], mime[:, slots] = stored["clip"], stored["mime"]
-            return Pair(clip, mime, stored["boxes"].reshape(-1, 2, 3).astype(np.float64))
-    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile):
-        raise RelayError(f"{path} is missing or is not a mime. `relay mime` records one.") from None
+    with stored_arrays(path, VERSION, "mime", "relay mime") as stored:
+        slots = np.add.outer([POSE[name] for name in stored["poses"]], np.arange(POSE_WIDTH)).ravel()
+        clip, mime = (np.full((len(stored[name]), WIDTH), np.nan, np.float32) for name in ("clip", "mime"))
+        clip[:, slots], mime[:, slots] = stored["clip"], stored["mime"]
+        return Pair(clip, mime, stored["boxes"].reshape(-1, 2, 3).astype(np.float64))

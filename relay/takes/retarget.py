@@ -12,7 +12,7 @@ from relay.core.channels import WIDTH, position, rotation
 from relay.core.errors import RelayError
 from relay.core.kernel import F32, F64
 from relay.core.skeleton import OFFSETS, PARENT
-from relay.takes.mocap import Capture
+from relay.takes.capture import Capture
 
 _NAMES = {
     "Hips": "hips|hip|root|pelvis",
