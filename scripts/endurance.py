@@ -39,8 +39,16 @@ class Watch:
         self.sent, self._left, self._longest_wait = self.sent[-1:], [], 0.0
 
 
+def _sent(index: int, drift: float, wraps: float, restarts: int) -> list[bytes]:
+    """The sender's clock wraps after so many seconds, and the sender itself is down before each restart."""
+    since = index % (restarts * FPS)
+    if since >= restarts * FPS - LOOP:
+        return []
+    return [frame(index, since / FPS * drift % wraps, lose=index // LOOP % 15 == 0)]
+
+
 def simulated(hours: int) -> None:
-    """The sender's clock runs fast, and starts again every ten hours: by then a float32 is too coarse to use."""
+    """The clock runs fast, and wraps after ten hours: by then a float32 is too coarse to use."""
     avatar, watch = Avatar(PROFILE), Watch()
     for index in range(hours * 3600 * FPS):
         now = index / FPS
@@ -48,7 +56,7 @@ def simulated(hours: int) -> None:
             for output in avatar.due_outputs(due):
                 packet = output.emit(due)[0]
                 watch.take(output.deadline, packet)
-        avatar.receive(avatar.feeds[0], [frame(index, now % 36000 * _DRIFT, lose=index // LOOP % 15 == 0)], now)
+        avatar.receive(avatar.feeds[0], _sent(index, _DRIFT, wraps=36_000, restarts=45_000), now)
         if index % LOOP == 0:
             watch.sent.append(now)
         if (index + 1) % (3600 * FPS) == 0:
@@ -56,13 +64,13 @@ def simulated(hours: int) -> None:
 
 
 def real(minutes: int) -> None:
-    """The sender's clock runs slow, and starts again every 400 s."""
+    """The clock runs slow."""
     with Bench() as bench:
         process, watch = bench.relay("relay", _DELAY), Watch()
         for first in range(0, minutes * 60 * FPS, 180 * FPS):
             sent = bench.stream(
                 range(first, first + 180 * FPS),
-                lambda index: [(frame(index, index / FPS % 400 / _DRIFT, lose=index // LOOP % 15 == 0), bench.input)],
+                lambda index: [(own, bench.input) for own in _sent(index, 1 / _DRIFT, wraps=250, restarts=400)],
                 watch.take,
             )
             watch.sent += sent[::LOOP]

@@ -5,6 +5,7 @@ import pytest
 
 from relay.body import network as net
 from relay.body import sensors
+from relay.body.kinematics import HEAD_RADIUS, head_centres, world_poses
 from relay.body.settings import BodySettings
 from relay.cli.main import main
 from relay.core.channels import empty_frame, rotation
@@ -110,6 +111,16 @@ def test_a_written_bvh_reads_back_and_crouches_under_a_scene(walk, tmp_path):
     upright, low = positions(walk, tmp_path), positions(walk, tmp_path, CEILING)
     assert upright["Head.y"].min() > 1.35 and low["Head.y"].max() < 1.2
     assert min(upright["Hips.z"][-1], low["Hips.z"][-1]) > 2 and low["LeftFoot.y"].min() > 0
+
+
+def test_leaning_back_in_the_chair_does_not_lift_the_head_into_a_ceiling(tmp_path):
+    (tmp_path / "scene.yaml").write_text(CEILING)
+    frames, settings = np.array([empty_frame() for _ in range(60)]), BodySettings(scene=tmp_path / "scene.yaml")
+    frames[:, rotation("Spine")] = from_euler(-30.0, 0.0, 0.0)
+    made, scale = whole_body(frames, 30, settings, body_files(settings))
+    assert head_centres(*world_poses(made, scale), scale)[:, 1].max() + scale * HEAD_RADIUS < 1.3
+    in_the_open = whole_body(frames, 30, settings, body_files(BodySettings()))[0]
+    assert in_the_open[:, rotation("Spine")] == pytest.approx(frames[:, rotation("Spine")], abs=0.02)
 
 
 def test_a_real_walk_left_out_of_training_does_too(shared, tmp_path):

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from relay.body import network as net
 from relay.body.kinematics import local, solve_leg, turned
 from relay.core import rotations
@@ -14,6 +16,8 @@ ROOT_X, ROOT_Z, HEADING = range(net.OUTPUTS, net.OUTPUTS + 3)
 STEP_SIZE = net.OUTPUTS + 3
 
 _ROOT, _HIPS, _SPINE, _NECK = (POSE[bone] for bone in ("Root", "Hips", "Spine", "Neck"))
+_BACK = np.array([POSE[bone] for bone in ("Spine", "Chest", "UpperChest", "Neck")])
+_BACK_LENGTHS = np.array([OFFSETS[bone][1] for bone in ("Chest", "UpperChest", "Neck", "Head")])
 _LEGS = tuple(POSE[side + "UpperLeg"] for side in ("Left", "Right"))
 _KNEE, _FOOT = POSE["LeftLowerLeg"] - _LEGS[0], POSE["LeftFoot"] - _LEGS[0]
 _HIP_SIDEWAYS, _HIP_DOWN, _ = OFFSETS["RightUpperLeg"]
@@ -66,6 +70,17 @@ def _lean(values: F32, slot: int, degrees: float) -> None:
 
 
 @kernel
+def _recline(values: F32) -> float:
+    """Degrees by which the performer's own back puts the head behind the hips."""
+    turn, up, back = rotations.IDENTITY, 0.0, 0.0
+    for bone in range(len(_BACK)):
+        turn = rotations.multiply(turn, local(values, _BACK[bone]))
+        _, y, z = turned(turn, (0.0, _BACK_LENGTHS[bone], 0.0))
+        up, back = up + y, back - z
+    return math.degrees(math.atan2(back, up))
+
+
+@kernel
 def pose(steps: F64, share: float, scale: float, values: F32) -> None:
     """Writes the body `share` of a step past the last of three, along a quadratic B-spline through them."""
     own = 0.5 * (1 - share) ** 2 * steps[0] + (0.5 + share * (1 - share)) * steps[1] + 0.5 * share**2 * steps[2]
@@ -74,8 +89,9 @@ def pose(steps: F64, share: float, scale: float, values: F32) -> None:
     hips = rotations.from_euler(own[net.HIP_PITCH], own[net.HIP_YAW], own[net.HIP_ROLL])
     values[_HIPS], values[_HIPS + 1], values[_HIPS + 2] = 0.0, scale * own[net.HIP_HEIGHT], 0.0
     rotations.store(values, _HIPS + 3, hips)
-    lean = max(own[net.LEAN], 0.0)
-    _lean(values, _SPINE, lean)
+    lean, recline = max(own[net.LEAN], 0.0), _recline(values)
+    # A crouch undoes leaning back in the chair, which would lift the head into the ceiling.
+    _lean(values, _SPINE, lean + recline * _share(recline, 0.0, 8.0) * _share(lean, 1.0, 12.0))
     _lean(values, _NECK, -_LOOK_UP * lean * 1.8)  # the hips lean too
     for side in range(2):
         at, leg = net.LEFT_FOOT + side * net.FOOT_SIZE, _LEGS[side]

@@ -47,7 +47,7 @@ class Daemon:
         sys.setswitchinterval(0.0005)  # s that the loop can be kept waiting by another thread's Python
         gc.collect()
         gc.freeze()  # numba leaves so many objects that a full collection would cost several frames
-        gc.set_threshold(700)  # Python's own: each collection is short
+        gc.set_threshold(700)  # back to Python's own, so that each collection is short
         self.console = console
         self.dashboard_url = ""
         self.stopping = False
@@ -171,6 +171,7 @@ class Daemon:
             if own.live.guiding:
                 own.live.guiding.hear(address, arguments, now)
             return
+        self._catch_up(clock(), math.inf)  # or `away` and `recentre` would act on frames from before the press
         target = next((argument for argument in arguments if isinstance(argument, str)), "")
         value = next((float(argument) for argument in arguments if isinstance(argument, int | float)), None)
         try:

@@ -132,7 +132,7 @@ class Receiver:
             data = b""
         if not data:
             self._hang_up()
-        if packets := list(self._splitter.feed(data)):
+        if packets := self._splitter.feed(data):
             self.deliver(packets, clock())
 
     def _hang_up(self) -> None:

@@ -20,6 +20,9 @@ from scripts.bench.frames import FPS
 
 HOST = "127.0.0.1"
 Datagrams = Iterable[tuple[bytes, int]]  # each with its port
+_UNSTAMPED = """from relay.daemon import system
+system.stamp_arrivals = lambda udp: False
+import relay.__main__"""
 
 
 def free_port(kind: socket.SocketKind = socket.SOCK_DGRAM) -> int:
@@ -58,18 +61,25 @@ class Bench(ExitStack):
         outputs = [{"to": f"{HOST}:{self.port}", "delay": delay}]
         return {"version": 1, "inputs": [{"listen": f"{HOST}:{port or self.input}"}], "outputs": outputs, **more}
 
-    def daemon(self, profiles: Sequence[dict[str, Any]]) -> subprocess.Popen[str]:
+    def daemon(self, profiles: Sequence[dict[str, Any]], stamps: bool = True) -> subprocess.Popen[str]:
         paths = [self.folder / f"{index}.yaml" for index in range(len(profiles))]
         for path, profile in zip(paths, profiles, strict=True):
             path.write_text(yaml.safe_dump(profile))
-        process = self.start(sys.executable, "-m", "relay", "run", *paths, "--dashboard", f"{HOST}:{self.dashboard}")
+        process = self.start(
+            sys.executable,
+            *(("-m", "relay") if stamps else ("-c", _UNSTAMPED)),
+            "run",
+            *paths,
+            "--dashboard",
+            f"{HOST}:{self.dashboard}",
+        )
         if not any(line.startswith("ready") for line in process.stdout or ()):
             raise SystemExit("The daemon did not start.")
         return process
 
-    def relay(self, name: str, delay: float) -> subprocess.Popen[str]:
+    def relay(self, name: str, delay: float, stamps: bool = True) -> subprocess.Popen[str]:
         if name == "relay":
-            return self.daemon([self.profile(delay)])
+            return self.daemon([self.profile(delay)], stamps)
         ends = f"UDP4-RECV:{self.input},bind={HOST}", f"UDP4-SENDTO:{HOST}:{self.port}"
         plain = sys.executable, "-m", "scripts.bench.plain_relay", self.input, self.port
         process = self.start(*(("socat", "-u", "-b", "65536", *ends) if name == "socat" else plain))

@@ -30,14 +30,14 @@ stream = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.a
 while stream.read(4096): pass"""
 
 
-def _cpu_a_frame(name: str, split: bool) -> float:
+def _cpu_a_frame(name: str, split: bool, delay: float = 3.0, stamps: bool = True) -> float:
     scanner = Scanner()
     with Bench() as bench:
 
         def make(index: int) -> Datagrams:
             return [(own, bench.input) for own in (scanner.messages(frame(index)) if split else [frame(index)])]
 
-        process = bench.relay(name, 3.0)
+        process = bench.relay(name, delay, stamps)
         bench.stream(_SETTLING if name == "relay" else _SETTLING[-20:], make)
         before = cpu_seconds(process)
         bench.stream(_MEASURED, make)
@@ -46,9 +46,12 @@ def _cpu_a_frame(name: str, split: bool) -> float:
 
 def cpu() -> None:
     for title, split in (("a bundle a frame", False), ("a message a datagram", True)):
-        ours, plain, socat = (_cpu_a_frame(name, split) * 1e6 for name in _RELAYS)
-        print(f"CPU a frame, {title}: {ours:.0f} us, {plain / ours:.1f} times below python-osc's", end="")
-        print(f" {plain:.0f} us, {ours / socat:.1f} times socat's {socat:.0f} us", flush=True)
+        plain, socat = (_cpu_a_frame(name, split) * 1e6 for name in ("python-osc", "socat"))
+        print(f"CPU a frame, {title}: python-osc {plain:.0f} us, socat {socat:.0f} us")
+        for case, delay, stamps in (("at 3 s", 3.0, True), ("without arrival stamps", 3.0, False), ("at 0", 0.0, True)):
+            ours = _cpu_a_frame("relay", split, delay, stamps) * 1e6
+            ratios = f"{plain / ours:.1f} times below python-osc, {ours / socat:.1f} times socat"
+            print(f"  relay {case}: {ours:.0f} us, {ratios}", flush=True)
 
 
 def _lateness(bench: Bench, delay: float, count: int, control: int = 0) -> F64:
@@ -57,7 +60,7 @@ def _lateness(bench: Bench, delay: float, count: int, control: int = 0) -> F64:
     arrivals: list[tuple[float, int | None]] = []
 
     def make(index: int) -> Datagrams:
-        yield frame(index), bench.input
+        yield frame(index, lose=bool(delay)), bench.input
         if control and index % 4 == 0:
             yield osc.message(HEADSET, "headset", 1.2 + index * 1e-5, 1.6, 2.5, 0.0, 0.0, 0.0, 1.0), control
 

@@ -105,8 +105,7 @@ def _scanner(folder: Path) -> Target:
 
 
 def _tcp(folder: Path) -> Target:
-    splitter = StreamSplitter()
-    return lambda data: list(splitter.feed(data)), [b"jawOpen-5|=head#1,2,3,0,0,0|___iFacialMocapjaw"]
+    return StreamSplitter().feed, [b"jawOpen-5|=head#1,2,3,0,0,0|___iFacialMocapjaw"]
 
 
 def _file(name: str, read: Callable[[Path], object], seed: bytes | Path, folder: Path) -> Target:
