@@ -25,7 +25,9 @@ positive = between(0.001, 1e7)
 
 
 def add_delay(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--delay", type=between(0, MAX_DELAY), default=3.0, help="as an output's delay, in seconds; default 3")
+    parser.add_argument(
+        "--delay", type=between(0, MAX_DELAY), default=3.0, help="as an output's delay, in seconds; default 3"
+    )
 
 
 def add_fps(parser: argparse.ArgumentParser) -> None:

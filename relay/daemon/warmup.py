@@ -24,6 +24,7 @@ from relay.profile.schema import VERSION, AvatarSettings, InputSettings, OutputS
 from relay.protocols import arkit, openseeface, osc
 from relay.protocols.osc_scan import Scanner
 from relay.protocols.vmc_out import VmcEncoder
+from relay.repair.edges import rough_frames
 from relay.repair.settings import NaturalSettings, RepairSettings
 from relay.shaping.settings import NeutralSettings, ShapeSettings, SmoothingSettings
 
@@ -67,6 +68,7 @@ def _common() -> None:
     # Any method can be switched to on air, and `conventional` and `none` use no kernels of their own.
     _play(_SCRATCH)
     _play(replace(_SCRATCH, repair=replace(_SCRATCH.repair, method="hermite")))
+    rough_frames(np.zeros(1), np.zeros((1, 1)), np.zeros(1, dtype=np.int64), 0)
     respace_burst(np.zeros(2), 2, 1.0)
     angles = (0.0, 0.0, 0.0)
     arkit.store_pose(empty_frame(), angles, angles, angles, angles)

@@ -6,7 +6,7 @@ from relay.core.kernel import F64, Ints, kernel
 from relay.repair.kinds import HEAD, HEADING, LIMB, PLACE, POSITION, SHAPE
 
 MOST_BEFORE, MOST_AFTER = 3, 6  # frames; a recovery takes longer to settle
-CONTEXT = 90  # frames that show how rough this stream normally is
+NEAREST, CONTEXT = 4, 90  # frames; the context shows how rough this stream normally is
 
 # The smallest jolt in one frame that can be a fault, by kind. Eyes jump by nature and are not judged.
 _SMALLEST_FAULT = np.full(HEADING + 1, np.inf)
@@ -15,11 +15,8 @@ _TIMES_USUAL = 3.0
 
 
 @kernel
-def rough_frames(times: F64, points: F64, kinds: Ints, most: int) -> int:
-    """How many of the first rows to drop. Rows lead away from the gap.
-
-    A row is wrong when it is much further from where the two behind it point than rows further off are.
-    """
+def _jolts(times: F64, points: F64, kinds: Ints) -> F64:
+    """How far each row is from where the two behind it point, in smallest faults."""
     jolts = np.zeros(max(len(times) - 2, 0))
     for row in range(len(jolts)):
         behind = times[row + 1] - times[row + 2]
@@ -29,6 +26,19 @@ def rough_frames(times: F64, points: F64, kinds: Ints, most: int) -> int:
             jolt = abs(points[row, channel] - near - stretch * (near - far)) / _SMALLEST_FAULT[kinds[channel]]
             if jolt > jolts[row]:
                 jolts[row] = jolt
+    return jolts
+
+
+@kernel
+def is_calm(times: F64, points: F64, kinds: Ints) -> bool:
+    """Whether the `NEAREST` rows already show that none will be dropped, which saves looking at the others."""
+    return bool((_jolts(times, points, kinds) <= 0.5).all())
+
+
+@kernel
+def rough_frames(times: F64, points: F64, kinds: Ints, most: int) -> int:
+    """How many of the first rows to drop: those with a much larger jolt than rows further from the gap have."""
+    jolts = _jolts(times, points, kinds)
     # The second largest, since one jolt further off may be the next gap's own rough edge.
     largest = usual = 0.0
     for row in range(most, len(jolts)):

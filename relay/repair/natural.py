@@ -172,10 +172,12 @@ class NaturalFill(Fill):
         return Edge(max(recovery.time, near.time + 1e-3), np.append(position, 0.0), np.append(velocity, 0.0))
 
     def _rough(self, rows: Ints, most: int) -> int:
-        if not self.settings.natural.trim:
+        track, chart, kinds, nearest = self.view.track, self._chart, self._kinds, rows[: edges.NEAREST]
+        if not self.settings.natural.trim or edges.is_calm(
+            track.times[nearest], chart.flatten(track.rows, nearest), kinds
+        ):
             return 0
-        track = self.view.track
-        return edges.rough_frames(track.times[rows], self._chart.flatten(track.rows, rows), self._kinds, most)
+        return edges.rough_frames(track.times[rows], chart.flatten(track.rows, rows), kinds, most)
 
     def _held_shut(self, rows: Ints) -> Flags:
         """Eyes that are closed on purpose, on both sides of a gap, stay closed through it."""

@@ -39,10 +39,11 @@ def codec() -> None:
 def offline() -> None:
     repair_take(synthetic_take(20))
     seconds, peaks = [], []
-    for length in (360, 3600):
+    for length, times in ((360, 10), (3600, 1)):  # each for as long, so that a noisy host hits both alike
         take, began = synthetic_take(length), time.process_time()
-        repair_take(take)
-        seconds.append(time.process_time() - began)
+        for _ in range(times):
+            repair_take(take)
+        seconds.append((time.process_time() - began) / times)
     for length in (30, 300):  # shorter, since tracing is slow
         take = synthetic_take(length)
         tracemalloc.start()
