@@ -25,7 +25,8 @@ class Datagrams:
 
     def read(self, most: int) -> Iterator[tuple[list[bytes], float]]:
         """Runs of datagrams that came together, each with its time."""
-        now, wall = clock(), system.wall_clock()
+        # In this order, being held up between the two makes an arrival seem late, which a sender's clock undoes.
+        wall, now = system.wall_clock(), clock()
         run: list[bytes] = []
         began = -math.inf
         for _ in range(most):

@@ -55,7 +55,11 @@ public class EngineTests
 
     void Show(Tracking tracking, params byte[][] parts)
     {
+        var receiver = typeof(RelayAvatar).GetField("Receiver", BindingFlags.NonPublic | BindingFlags.Instance);
+        var frames = ((RelayReceiver)receiver.GetValue(_avatar)).Stream.Frames;
+        var last = frames.LastArrival;
         Send(_avatar.port, Frame(RelayReceiver.Now, (int)tracking, parts));
+        WaitFor(() => frames.LastArrival != last); // the state alone may be that of the frame before
         WaitFor(() => { Call(_avatar, "LateUpdate"); return _avatar.Tracking == tracking; });
     }
 
