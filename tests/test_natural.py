@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -84,6 +86,14 @@ def test_gaze_moves_in_saccades():
     for column in repair_take(take).data.T[:2]:
         moving = np.abs(np.diff(column)) > 1e-4
         assert 2 <= moving.sum() <= 9 and np.abs(np.diff(column)).max() < 0.5 * column[-1]
+
+
+def test_timing_jitter_does_not_change_what_is_trimmed(shared):
+    take = read_take(shared / "faces" / "performer-a" / "apfel.csv")
+    expected = repair_take(take).tracked
+    for seed in range(12):
+        jittered = replace(take, times=take.times + np.random.default_rng(seed).uniform(0, 1e-3, len(take.times)))
+        assert np.array_equal(repair_take(jittered).tracked, expected)
 
 
 def away_take():

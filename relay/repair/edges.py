@@ -21,6 +21,7 @@ def _jolts(times: F64, points: F64, kinds: Ints) -> F64:
     for row in range(len(jolts)):
         behind = times[row + 1] - times[row + 2]
         stretch = min((times[row] - times[row + 1]) / behind, 2.0) if behind else 1.0
+        stretch = np.rint(2 * stretch) / 2  # or a hair of timing jitter could decide a close call
         for channel in range(len(kinds)):
             near, far = points[row + 1, channel], points[row + 2, channel]
             jolt = abs(points[row, channel] - near - stretch * (near - far)) / _SMALLEST_FAULT[kinds[channel]]
