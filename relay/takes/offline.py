@@ -117,7 +117,7 @@ class Replay:
     """A recording fed through a pipeline again."""
 
     def __init__(self, recording: Recording, settings: RepairSettings, delay: float) -> None:
-        self._recording, self._look_ahead = recording, delay - lead_time(delay, settings)
+        self._recording = recording
         outputs = (OutputSettings(delay=delay),)
         self.avatar = Avatar(Profile(VERSION, inputs=recording.inputs, outputs=outputs, repair=settings))
 
@@ -132,14 +132,14 @@ class Replay:
         for feed in avatar.feeds:
             feed.flush()
         newest = max((feed.track.newest for feed in avatar.feeds), default=-math.inf)
-        yield from self._until(max(newest + self._look_ahead, now) + _NUDGE)
+        yield from self._until(max(newest + avatar.outputs[0].performance.look_ahead, now) + _NUDGE)
 
     def _until(self, end: float) -> Iterator[tuple[float, F32, int]]:
         while self.avatar.due <= end:
             for output in self.avatar.due_outputs(now := self.avatar.due):
                 time, _ = output.advance(now)
                 cursor = output.performance.cursor
-                cursor.read(time, self._look_ahead)
+                cursor.read(time, output.performance.look_ahead)
                 if cursor.started:
                     yield time, cursor.values, cursor.filling
 
