@@ -1,4 +1,4 @@
-# Live Link Face to warudo. `relay init --reference` prints every setting.
+# Live Link Face to warudo-phone. `relay init --reference` prints every setting.
 version: 1
 name: main
 inputs:
@@ -6,9 +6,7 @@ inputs:
   - protocol: livelink
     listen: 0.0.0.0:11111
 outputs:
-  # In Warudo, add a VMC Receiver asset on this port.
-  - protocol: vmc
-    to: 127.0.0.1:39539
+  # In Warudo, use Character > Setup Motion Capture with iFacialMocap, and give its receiver this port.
+  - protocol: ifacialmocap
+    to: 127.0.0.1:49984
     delay: 3.0  # Seconds. Delay your voice and game by as much in OBS.
-avatar:
-  presets: none  # vrm0 or vrm1 for an avatar without Perfect Sync.

@@ -10,6 +10,7 @@ outputs:
 mirror: true
 avatar:
   presets: vrm0
+  posture: relaxed
 smoothing:
   enabled: true
 shapes:

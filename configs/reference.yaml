@@ -1,6 +1,6 @@
 # Every setting, at its default. A profile needs only `version` and what it changes.
 # Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
-# NAME, and the MIDI note, stand for values that you have to give.
+# NAME, the MIDI note and the hotkey stand for values that you have to give.
 # Generated from the schema by `relay init --reference`.
 
 # The format of this file.
@@ -25,12 +25,16 @@ inputs: []
 #>     allow: []
 #>     # Swap this input's sides, to undo an app's own mirror option.
 #>     mirror: false
+#>     # Which Live Link phone to follow, by its name in the app. If unset, the first.
+#>     subject: null
+#>     # Cover for the inputs before this one while they have lost tracking.
+#>     backup: false
 
 # Renderers, each with its own delay.
 outputs: []
 #>   -
 #>     # What the renderer speaks. `unity` is our own plugin. One of: vmc, unity, ifacialmocap, livelink,
-#>     # vtubestudio.
+#>     # vtubestudio, vts_phone.
 #>     protocol: vmc
 #>     # HOST:PORT of the renderer. If unset, the protocol's usual port on this PC.
 #>     to: null
@@ -44,16 +48,24 @@ outputs: []
 #>     gaze: pose
 #>     # Pass on VMC messages that make a renderer load a file.
 #>     pass_file_messages: false
+#>     # For VTube Studio: also create VBridger's parameters, the 52 shapes, or both. One of: standard,
+#>     # vbridger, arkit, all.
+#>     parameters: standard
+#>     # For `vts_phone`: where renderers ask for it. If unset, 127.0.0.1:21412.
+#>     listen: null
 
 # Move as a mirror would: your left wink closes the avatar's right eye.
 mirror: false
 
 # What the avatar can show.
 avatar:
-  # For an avatar without Perfect Sync: derive vowels, blinks and look, in these names. One of: none,
-  # vrm0, vrm1.
+  # Derive vowels, blinks and look, for an avatar without Perfect Sync. `auto` goes by its file. One of:
+  # none, auto, vrm0, vrm1.
   presets: none
-  # The avatar's file, from which a phone's bones get their true positions.
+  # `relaxed` gives a face-only tracker lowered arms, breath, and a back that follows the head. One of:
+  # none, relaxed.
+  posture: none
+  # The avatar's file, for its expressions and the true positions of its bones.
   vrm: null
   # How far the avatar moves when a phone sees the head move. 0 is off. Range: 0 to 10.
   head_travel: 1.0
@@ -82,10 +94,12 @@ repair:
     idle: true
     # Seconds of loss after which the performer counts as away. Range: 0.5 to 60.
     idle_after: 2.0
-    # Picks the pattern of idle blinks and sway. Range: 0 to 2.14748e+09.
+    # Picks the pattern of a fill's blinks and small movement. Range: 0 to 2.14748e+09.
     seed: 0
     # An expression of the avatar to show while away, such as Sleep.
     away_expression: null
+    # How much of your own small movement a fill has. 0 is the likeliest path. Range: 0 to 1.
+    life: 1.0
   # Settings of the `conventional` method.
   conventional:
     # Seconds to hold the last pose. Range: 0 to 10.
@@ -94,6 +108,18 @@ repair:
     rate: 0.4
     # Seconds before the recovery at which the approach starts. Range: 0 to 10.
     approach: 0.2
+  # What else the `natural` method takes for a loss.
+  detect:
+    # A VMC sender's own hold, glide to rest and blend back.
+    glides: true
+    # A snap to all zeros or to the T-pose.
+    default_poses: true
+    # A VMC sender's word that its tracking has turned bad.
+    reports: true
+    # Flips and spikes of a few frames, and wild weights.
+    glitches: true
+    # Allow for more repeats when a fast sender repeats a slow camera's frames.
+    slow_camera: true
 
 # Your own voice, for the mouth and for other avatars' gaze.
 voice:
@@ -242,7 +268,8 @@ body:
   enabled: false
   # A file of boxes to duck under. The Unity plugin can report scenery instead.
   scene: null
-  # The avatar's height in metres. If unset, from avatar.vrm, or 1.7. Range: 0.3 to 10.
+  # The avatar's height in metres. If unset, from avatar.vrm or the sender's skeleton, or 1.7. Range: 0.3
+  # to 10.
   height: null
   # Twisting the torso turns the avatar. The `turn` action always does.
   twist_turns: true
@@ -312,11 +339,24 @@ midi:
   #>     cc: null
   #>     # If unset, any. Range: 1 to 16.
   #>     channel: null
-  #>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, method, profile, recentre, bypass, away,
-  #>     # destination.
+  #>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, stay, method, profile, recentre, bypass,
+  #>     # away, destination.
   #>     action: hold
   #>     # The expression, shape, method, profile or destination that it acts on.
   #>     target: NAME
+
+# Keys that act whichever window has the focus.
+hotkeys: []
+#>   -
+#>     # One key after any of ctrl, alt, shift and win, such as ctrl+alt+1.
+#>     keys: f13
+#>     # What it does. One of: hold, toggle, gain, gaze_weight, turn, stay, method, profile, recentre, bypass,
+#>     # away, destination.
+#>     action: toggle
+#>     # The expression, shape, method, profile or destination that it acts on.
+#>     target: NAME
+#>     # What the key gives `hold`, `gain`, `gaze_weight` or `turn`. Range: -1 to 10.
+#>     value: null
 
 # Other profiles that can be switched to on air. Read at the start.
 alternatives: []

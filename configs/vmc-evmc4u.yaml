@@ -11,4 +11,6 @@ outputs:
     to: 127.0.0.1:39539
     delay: 3.0  # Seconds. Delay your voice and game by as much in OBS.
 avatar:
-  presets: none  # vrm0 or vrm1 for an avatar without Perfect Sync.
+  # vrm: avatar.vrm  # Your avatar's file, for its expressions and its size.
+  presets: none  # `auto` goes by that file. Or vrm0, for no Perfect Sync.
+  posture: relaxed  # `relaxed` lowers the arms and breathes, unless a tracker gives a body.

@@ -1,4 +1,4 @@
-# VTube Studio to vnyan. `relay init --reference` prints every setting.
+# VTube Studio to vnyan-phone. `relay init --reference` prints every setting.
 version: 1
 name: main
 inputs:
@@ -7,9 +7,7 @@ inputs:
     listen: 0.0.0.0:50650
     phone: 192.168.1.20
 outputs:
-  # In VNyan, turn on a VMC tracker on this port.
-  - protocol: vmc
-    to: 127.0.0.1:39539
+  # In VNyan's ARKit Tracking, choose VTube Studio, with 127.0.0.1 as the phone.
+  - protocol: vts_phone
+    listen: 127.0.0.1:21412
     delay: 3.0  # Seconds. Delay your voice and game by as much in OBS.
-avatar:
-  presets: none  # vrm0 or vrm1 for an avatar without Perfect Sync.

@@ -8,19 +8,19 @@ __all__ = ["RelayError", "Take", "load_profile", "read_take", "repair_take", "wr
 
 if TYPE_CHECKING:
     from relay.core.errors import RelayError
+    from relay.formats.table import write_take
+    from relay.formats.take import Take
+    from relay.offline.repair import read_take, repair_take
     from relay.profile.load import load_profile
-    from relay.takes.offline import read_take, repair_take
-    from relay.takes.table import write_take
-    from relay.takes.take import Take
 
 # Imported on first use, so that `relay --help` does not wait for numba.
 _HOMES = {
     "RelayError": "core.errors",
-    "Take": "takes.take",
+    "Take": "formats.take",
     "load_profile": "profile.load",
-    "read_take": "takes.offline",
-    "repair_take": "takes.offline",
-    "write_take": "takes.table",
+    "read_take": "offline.repair",
+    "repair_take": "offline.repair",
+    "write_take": "formats.table",
 }
 
 

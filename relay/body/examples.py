@@ -7,11 +7,12 @@ import numpy as np
 
 from relay.body import network as net
 from relay.body import sensors
-from relay.body.kinematics import HEAD_RADIUS, INDEX, head_centres, turned, world_poses
+from relay.body.kinematics import HEAD_RADIUS, INDEX, head_centres, world_poses
 from relay.core import rotations
 from relay.core.channels import POSE, position, rotation
 from relay.core.kernel import F32, F64, kernel
 from relay.core.mirror import mirrored
+from relay.core.skeleton import turned
 
 _ARM_BONES = np.array([POSE[side + part] + 3 for side in ("Left", "Right") for part in ("UpperArm", "LowerArm")])
 _PLANTED_SPEED = 0.3  # m/s of the ankle

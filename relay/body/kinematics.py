@@ -8,7 +8,7 @@ from relay.core import rotations
 from relay.core.channels import POSE
 from relay.core.kernel import F32, F64, kernel
 from relay.core.rotations import Quaternion, Vector
-from relay.core.skeleton import OFFSETS, PARENT
+from relay.core.skeleton import OFFSETS, PARENT, local, turned
 
 HEIGHT = 1.6  # m: of the skeleton that the model works in
 HEAD_RADIUS = 0.1  # m; the head is a ball that sits on the Head joint
@@ -19,18 +19,6 @@ REST = np.array([OFFSETS.get(bone, (0.0, 0.0, 0.0)) for bone in JOINTS])
 _PARENTS = np.array([INDEX.get(PARENT.get(bone, ""), -1) for bone in JOINTS])
 _THIGH, _SHIN = -OFFSETS["LeftLowerLeg"][1], -OFFSETS["LeftFoot"][1]
 _SOFT = 0.012  # m before full stretch from which a leg eases, since a knee that locks would pop
-
-
-@kernel
-def turned(q: Quaternion, v: Vector) -> Vector:
-    x, y, z, _ = rotations.multiply(rotations.multiply(q, (v[0], v[1], v[2], 0.0)), rotations.inverse(q))
-    return x, y, z
-
-
-@kernel
-def local(values: F32, slot: int) -> Quaternion:
-    """A bone's rotation; none for a bone that the sender lacks."""
-    return rotations.IDENTITY if math.isnan(values[slot + 3]) else rotations.load(values, slot + 3)
 
 
 @kernel

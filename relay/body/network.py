@@ -1,22 +1,20 @@
 """The body's LSTM, and what goes in and comes out of it."""
 
 import math
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from relay.body import sensors
-from relay.body.kinematics import local, turned
 from relay.core import rotations
 from relay.core.channels import POSE
-from relay.core.files import stored_arrays
-from relay.core.kernel import F32, kernel
+from relay.core.kernel import F32, F64, kernel
 from relay.core.layers import affine
+from relay.core.skeleton import local, turned
 
 RATE = 30  # steps a second
 LEAD = 1.5  # steps by which the outputs look ahead, which is what smoothing between them costs
-VERSION = 1
-SHIPPED = Path(__file__).with_name("body.npz")
+VERSION = 1  # of a stored model
 
 # In: where each upper arm and forearm points in the chest's frame, how that is changing, and the sensors.
 DIRECTIONS = 12
@@ -32,7 +30,7 @@ STANDING = np.array([0.895, 0, 0, 0, 0, 0, 0, -0.09, 0.08, 0, 0, -5, 1, 0.09, 0.
 UNITS = np.array([0.04, 12, 12, 12, 12, 0.4, 0.4, *[0.1, 0.05, 0.1, 25, 30, 0.8] * 2], dtype=np.float32)
 
 _ARMS = np.array([[POSE[side + part] for part in ("Shoulder", "UpperArm", "LowerArm")] for side in ("Left", "Right")])
-_CHANGE = 12.0  # brings a step's change of direction to about 1
+CHANGE = 12.0  # brings a step's change of direction to about 1
 
 
 @kernel
@@ -45,7 +43,7 @@ def describe_arms(values: F32, first_step: bool, inputs: F32) -> None:
             direction = turned(turn, (2.0 * side - 1, 0.0, 0.0))
             for axis in range(3):
                 at = 6 * side + 3 * part + axis
-                change = 0.0 if first_step else _CHANGE * (direction[axis] - inputs[at])
+                change = 0.0 if first_step else CHANGE * (direction[axis] - inputs[at])
                 inputs[at], inputs[DIRECTIONS + at] = direction[axis], min(max(change, -3.0), 3.0)
 
 
@@ -66,15 +64,9 @@ def _step(inputs: F32, dense: F32, gates: F32, read_out: F32, state: F32, cells:
         out[at] = STANDING[at] + UNITS[at] * out[at]
 
 
-def load_weights(path: Path = SHIPPED) -> tuple[F32, F32, F32]:
-    with stored_arrays(path, VERSION, "body model", "relay train") as stored:
-        dense, gates, read_out = (np.ascontiguousarray(stored[n], np.float32) for n in ("dense", "gates", "read_out"))
-        size = len(read_out) - 1
-        shapes = (INPUTS + 1, dense.shape[1]), (dense.shape[1] + size + 1, 4 * size), (size + 1, OUTPUTS)
-        finite = np.isfinite(gates.sum() + dense.sum() + read_out.sum())
-        if (dense.shape, gates.shape, read_out.shape) != shapes or not finite:
-            raise ValueError(path)
-    return dense, gates, read_out
+class BodyFiles(NamedTuple):
+    weights: tuple[F32, F32, F32]
+    boxes: F64  # the scene's
 
 
 class Network:

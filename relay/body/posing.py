@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from relay.body import network as net
-from relay.body.kinematics import local, solve_leg, turned
+from relay.body.kinematics import solve_leg
 from relay.core import rotations
 from relay.core.channels import POSE
 from relay.core.kernel import F32, F64, kernel
-from relay.core.skeleton import OFFSETS
+from relay.core.skeleton import OFFSETS, local, turned
 
 # A step is the network's outputs and then where the root is, in the model's metres.
 ROOT_X, ROOT_Z, HEADING = range(net.OUTPUTS, net.OUTPUTS + 3)

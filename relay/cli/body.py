@@ -5,11 +5,12 @@ from pathlib import Path
 from relay.body.settings import BodySettings
 from relay.cli.common import refuse_overwriting
 from relay.core.errors import RelayError
-from relay.desk.folders import find_profile
+from relay.formats.body_files import body_files
+from relay.formats.mocap import read_capture
+from relay.formats.retarget import retarget
+from relay.host.folders import find_profile
+from relay.offline.body import whole_body, write_bvh, write_positions
 from relay.profile.load import load_profile
-from relay.takes.body import body_files, whole_body, write_bvh, write_positions
-from relay.takes.mocap import read_capture
-from relay.takes.retarget import retarget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

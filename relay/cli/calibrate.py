@@ -7,8 +7,8 @@ from relay.core.errors import RelayError
 from relay.core.voice_settings import VoiceSettings
 from relay.daemon.calibrating import calibrate_neutral, calibrate_vowels
 from relay.daemon.prepare import prepare
-from relay.daemon.system import clock
-from relay.desk.folders import find_profile
+from relay.host.folders import find_profile
+from relay.host.system import clock
 from relay.profile.load import load_profile
 from relay.profile.save import save_settings
 

@@ -1,14 +1,17 @@
 """Options and checks that several commands share."""
 
 import argparse
-import signal
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from relay.core import text
 from relay.core.errors import RelayError
-from relay.profile.schema import MAX_DELAY
+from relay.core.track import MAX_DELAY
+from relay.host import log, stopping, system
+
+_TRAY_PATIENCE = 3.0  # s
 
 
 def between(low: float, high: float) -> Callable[[str], float]:
@@ -35,8 +38,26 @@ def add_fps(parser: argparse.ArgumentParser) -> None:
 
 
 def on_stop_signal(stop: Callable[[], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop())
+    stopping.on_stop_request(stop)
+
+
+@contextmanager
+def reporting_failure() -> Iterator[None]:
+    """Started at login or from the tray, relay has no terminal to say why it stopped."""
+    try:
+        yield
+    except Exception as error:
+        log.report_failure(f"relay could not run: {error if isinstance(error, RelayError) else repr(error)}")
+        raise
+
+
+@contextmanager
+def tray_beside(wanted: bool) -> Iterator[None]:
+    """After a failure the tray stays, to show the reason."""
+    tray = system.background_process(system.relay_command("tray", "--at-login"), piped=False) if wanted else None
+    yield
+    if tray and tray.poll() is None:
+        stopping.stop_process(tray.pid, _TRAY_PATIENCE)
 
 
 def refuse_overwriting(source: Path, *outputs: Path | None) -> None:

@@ -8,14 +8,14 @@ from itertools import count
 from pathlib import Path
 
 from relay.cli.common import positive
-from relay.cli.session import add_dashboard_options, address, announce, session
+from relay.cli.session import add_dashboard_options, address, announce, open_dashboard, session
 from relay.core.settings import Address
 from relay.daemon.console import Console
 from relay.daemon.player import play
 from relay.daemon.prepare import prepare_file
+from relay.offline.sender import Timed, take_packets
+from relay.offline.synthetic import LOOP, SCENARIOS, synthetic_take
 from relay.profile.schema import VMC_RECEIVER
-from relay.takes.sender import Timed, take_packets
-from relay.takes.synthetic import LOOP, SCENARIOS, synthetic_take
 
 _DELAY = 3.0
 _PROFILE = """\
@@ -43,7 +43,11 @@ def run(options: argparse.Namespace) -> None:
         # A real file, so that the dashboard's controls can be tried.
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "synthetic.yaml")
         path.write_text(_PROFILE.format(listen=listen, to=options.to, delay=_DELAY), "utf-8")
-        daemon = stack.enter_context(session([prepare_file(path)], options))
+        profiles, dashboard = [prepare_file(path)], None
+        if not options.no_dashboard:
+            dashboard = stack.enter_context(open_dashboard(profiles, options.dashboard))
+            dashboard.service.demo_seconds = options.seconds
+        daemon = stack.enter_context(session(profiles, options, dashboard))
         announce(daemon)
         where = "Open the dashboard to see it raw and repaired. " if daemon.dashboard_url else ""
         daemon.console.say(f"A synthetic performer is playing. {where}A VMC renderer on {options.to} shows it too.")
@@ -57,6 +61,7 @@ def run(options: argparse.Namespace) -> None:
             performer.join()
         avatar = daemon.avatars[0].avatar
     frames, losses = avatar.outputs[0].frames, avatar.losses(avatar.feeds[0])
+    print("To use your own tracker and avatar, run `relay start`.")
     print(f"Synthetic demo over: {avatar.feeds[0].frames} frames in, {frames} out, losses filled: {losses}.")
 
 

@@ -13,35 +13,57 @@ from relay.core.text import printable
 from relay.core.track import SAME
 from relay.core.voice_settings import VoiceSettings
 from relay.daemon import network
-from relay.daemon.feed import Feed
+from relay.daemon.checks import check_hotkeys, check_microphone, check_midi, check_renderer
 from relay.daemon.health import why_nothing_arrives
 from relay.daemon.prepare import prepare_file
 from relay.daemon.receiver import Readers, Receiver
-from relay.daemon.system import clock
 from relay.daemon.wiring import check_wiring
-from relay.desk.folders import find_profile, log_file
+from relay.dashboard.client import RunningAvatar, running_avatars
+from relay.devices.keyboard import KeyboardListener
+from relay.host.folders import find_profile, log_file
+from relay.host.last_profile import last_profile
+from relay.host.system import clock
+from relay.pipeline.feed import Feed
 from relay.profile.schema import Profile
 
 Finding = tuple[bool, str]  # whether all is well, and what to say
-_QUIETEST_MICROPHONE = -85.0  # dB; a real room is louder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profile", type=find_profile, metavar="PROFILE")
+    parser.add_argument("profile", nargs="?", type=find_profile, metavar="PROFILE", help="default: the last one")
     parser.add_argument("--seconds", type=between(0.5, 60), default=3.0, help="how long to wait for each thing")
 
 
 def run(options: argparse.Namespace) -> None:
-    profile = prepare_file(options.profile).profile
+    path = options.profile or last_profile()
+    profile = prepare_file(path).profile
     check_wiring([profile])
-    print(f"ok   {options.profile} is valid. The log is {log_file()}.")
+    print(f"ok   {path} is valid. The log is {log_file()}.")
+    if running := next((own for own in running_avatars() if own.runs(path)), None):
+        print("ok   relay is running this profile, so the rest is what it sees.")
+        findings = _ask(running)
+    else:
+        checks = _inputs, _outputs, _audio, _midi, _hotkeys, _obs
+        findings = (finding for check in checks for finding in check(profile, options.seconds))
     failures = 0
-    for check in (_inputs, _outputs, _audio, _midi, _obs):
-        for good, text in check(profile, options.seconds):
-            print(printable(f"{'ok ' if good else 'FIX'}  {text}"), flush=True)
-            failures += not good
+    for good, text in findings:
+        print(printable(f"{'ok ' if good else 'FIX'}  {text}"), flush=True)
+        failures += not good
     if failures:
         raise RelayError(f"{failures} to fix: see the lines marked FIX.")
+
+
+def _ask(running: RunningAvatar) -> Iterator[Finding]:
+    """The ports and devices are that relay's, so trying them from here would only find them taken."""
+    try:
+        health = running.ask("health")
+    except OSError:
+        raise RelayError("relay is still starting, or is stuck. Look at its dashboard, and try again.") from None
+    for link in health["links"]:
+        # A silent microphone is a fault here. A blink of the tracker, or a voice that is delayed by hand, is not.
+        is_faulty = link["state"] == "bad" or (link["state"], link["link"]) == ("warn", "microphone")
+        yield not is_faulty, f"{link['link']}: {link['text']}"
+    yield from ((False, problem) for problem in health["others"])
 
 
 def _wait(seconds: float, done: Callable[[], object]) -> None:
@@ -90,14 +112,8 @@ def _inputs(profile: Profile, seconds: float) -> Iterator[Finding]:
 
 def _outputs(profile: Profile, seconds: float) -> Iterator[Finding]:
     for output in profile.outputs:
-        to = output.address()
-        listening = network.is_listened_on(to, tcp=output.protocol == "vtubestudio")
-        if listening is None:
-            yield True, f"{output.protocol} to {to}: another PC, so it cannot be checked from here."
-        elif listening:
-            yield True, f"{output.protocol} to {to}: a program is listening."
-        else:
-            yield False, f"{output.protocol} to {to}: nothing listens there. Start the renderer and its receiver."
+        finding = check_renderer(output)
+        yield finding.state != "bad", f"{output.protocol}: {finding.text}"
 
 
 def _audio(profile: Profile, seconds: float) -> Iterator[Finding]:
@@ -106,37 +122,42 @@ def _audio(profile: Profile, seconds: float) -> Iterator[Finding]:
 
 
 def _microphone(voice: VoiceSettings, seconds: float) -> Finding:
-    from relay.desk.listener import Listener
+    from relay.devices.listener import Listener
 
     listener = Listener(voice, analyse=False)
     _wait(seconds + 3, lambda: listener.problem or len(listener.heard) > 20 * seconds)
     listener.close()
     if listener.problem:
         return False, listener.problem
-    loudest = 20 * math.log10(max((heard.level for heard in list(listener.heard)), default=0.0) + 1e-9)
-    if loudest < _QUIETEST_MICROPHONE:
-        return False, f"microphone `{voice.device}` is silent. Check its mute switch and the system's privacy settings."
-    return True, f"microphone `{voice.device}` peaks at {loudest:.0f} dB."
+    loudest = max((heard.level for heard in list(listener.heard)), default=0.0)
+    if (finding := check_microphone(str(voice.device), loudest)).state != "good":
+        return False, finding.text
+    return True, f"microphone `{voice.device}` peaks at {20 * math.log10(loudest):.0f} dB."
 
 
 def _midi(profile: Profile, seconds: float) -> Iterator[Finding]:
     if profile.midi.bindings:
-        from relay.desk.midi import controllers
+        from relay.devices.midi import controllers
 
         names, problem = controllers()
-        found = [name for name in names if profile.midi.device.lower() in name.lower()]
-        advice = (
-            problem
-            or f"no controller matches. Plug it in, or set `midi.device` to one of: {', '.join(names) or 'none'}."
-        )
-        yield bool(found), f"MIDI: {', '.join(found) or advice}"
+        finding = check_midi(profile, names)
+        yield finding.state == "good", f"MIDI: {problem or finding.text}"
+
+
+def _hotkeys(profile: Profile, seconds: float) -> Iterator[Finding]:
+    if profile.hotkeys:
+        listener = KeyboardListener(frozenset(), lambda chord, down: None)
+        _wait(seconds + 5, lambda: listener.ready or listener.problem)
+        finding = listener.ready, listener.problem or f"hotkeys: {check_hotkeys(listener).text}"
+        listener.close()
+        yield finding
 
 
 def _obs(profile: Profile, seconds: float) -> Iterator[Finding]:
     voices = (profile.voice, *(person.voice for person in profile.gaze.participants))
     own, meters = profile.obs, frozenset(voice.obs for voice in voices if voice.obs)
     if own.audio or own.video or own.password or meters:
-        from relay.desk.obs import ObsLink, Wanted
+        from relay.devices.obs import ObsLink, Wanted
 
         wanted = Wanted(dict.fromkeys(own.audio, 0), dict.fromkeys(own.video, 0), meters)
         link = ObsLink(own.server(), own.password, wanted, only_look=True)

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import get_args
 
 from relay.cli.common import add_delay, refuse_overwriting, show_warnings
-from relay.desk.folders import find_profile
+from relay.formats.levels import read_levels, write_targets
 from relay.gaze.settings import GazeSettings, Method
+from relay.host.folders import find_profile
+from relay.offline.gaze import gaze_targets
 from relay.profile.load import load_profile
-from relay.takes.levels import gaze_targets, read_levels, write_targets
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +30,8 @@ def run(options: argparse.Namespace) -> None:
     if table.ignored:
         show_warnings([f"{options.levels}: {table.ignored} empty or non-finite levels were ignored."])
     if options.plot:
-        from relay.takes.plot import save
-        from relay.takes.plot_gaze import plot_gaze
+        from relay.offline.plot import save
+        from relay.offline.plot_gaze import plot_gaze
 
         title = f"{options.levels.name}: {settings.method}, {options.delay:g} s delay"
         save(plot_gaze(table, targets, title), options.plot)

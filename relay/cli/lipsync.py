@@ -3,12 +3,12 @@ from pathlib import Path
 
 from relay.cli.common import add_delay, refuse_overwriting
 from relay.core.errors import RelayError
-from relay.desk.folders import find_profile
+from relay.formats.audio import AudioFile
+from relay.formats.table import write_take
+from relay.host.folders import find_profile
 from relay.lips.settings import LipsSettings
+from relay.offline.lipsync import lipsync
 from relay.profile.load import load_profile
-from relay.takes.audio import AudioFile
-from relay.takes.lipsync import lipsync
-from relay.takes.table import write_take
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -11,12 +11,13 @@ from relay.core.errors import PacketError, RelayError
 from relay.core.kernel import F64
 from relay.core.settings import Address
 from relay.daemon import network
-from relay.daemon.system import clock
-from relay.desk.realsense import DepthCamera
+from relay.devices.realsense import DepthCamera
+from relay.formats.maps import is_map, save_map
+from relay.host.system import clock
+from relay.offline.plot_map import plot_map
 from relay.profile.schema import CONTROL
 from relay.protocols import osc
 from relay.protocols.osc_scan import Scanner
-from relay.takes.maps import is_map, plot_map, save_map
 from relay.walk.depth import Fusion
 from relay.walk.mapping import build_map
 from relay.walk.messages import HEARD

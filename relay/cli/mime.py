@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from relay.body.examples import at_network_rate
-from relay.body.kinematics import HEIGHT, turned
+from relay.body.kinematics import HEIGHT
 from relay.body.network import RATE
 from relay.body.settings import USUAL_HEIGHT
 from relay.cli.session import announce, session
@@ -15,20 +15,21 @@ from relay.core.channels import ChannelTable, position, rotation
 from relay.core.errors import RelayError
 from relay.core.kernel import F32, F64
 from relay.core.settings import Address
-from relay.core.skeleton import rest_positions
+from relay.core.skeleton import rest_positions, turned
 from relay.core.voice_settings import VoiceSettings
-from relay.daemon.cursor import Cursor
 from relay.daemon.player import play
 from relay.daemon.prepare import prepare
-from relay.daemon.system import clock
-from relay.desk.folders import find_profile
+from relay.formats.body_files import read_scene
+from relay.formats.mimes import TAIL, Pair
+from relay.formats.mocap import read_capture
+from relay.formats.retarget import retarget
+from relay.host.folders import find_profile
+from relay.host.system import clock
+from relay.pipeline.cursor import Cursor
 from relay.profile.load import load_profile
 from relay.protocols import unity
+from relay.protocols.codec import largest_datagram
 from relay.protocols.vmc_out import VmcEncoder
-from relay.takes.body import read_scene
-from relay.takes.mocap import read_capture
-from relay.takes.pairs import TAIL, Pair
-from relay.takes.retarget import retarget
 
 _LEAD_IN = 3.0  # s for which the first pose is shown
 _MOST_BOXES = 200
@@ -45,7 +46,7 @@ def run(options: argparse.Namespace) -> None:
     if options.output.exists():
         raise RelayError(f"{options.output} already exists. Choose another name, or delete it first.")
     profile, capture = load_profile(options.profile), read_capture(options.clip)
-    renderers = [output for output in profile.outputs if output.protocol in ("vmc", "unity")]
+    renderers = [output for output in profile.outputs if output.speaks_osc]
     if not renderers or not profile.inputs:
         raise RelayError(f"{options.profile} needs a tracker, and a VMC or Unity output to show the clip on.")
     clip, boxes = _from_origin(at_network_rate(retarget(capture, whole=True), capture.fps)), read_scene(options.scene)
@@ -57,8 +58,8 @@ def run(options: argparse.Namespace) -> None:
         daemon.console.say(f"The clip starts in {_LEAD_IN:g} s. Stay seated, and swing your arms as the avatar does.")
         avatar, stop = daemon.avatars[0].avatar, threading.Event()
         cursor, mime = Cursor(avatar.feeds, avatar.table, profile.repair), []
-        packets = _show(clip, boxes, scale)
         to: Address = min(renderers, key=lambda output: output.delay).address()  # the performer's own monitor
+        packets = _show(clip, boxes, scale, largest_datagram(to))
         start = clock() + _LEAD_IN
         threading.Thread(target=play, args=(packets, to, stop), daemon=True).start()
         for step in range(len(clip) + round(TAIL * RATE)):
@@ -87,10 +88,11 @@ def _from_origin(clip: F32) -> F32:
     return clip
 
 
-def _show(clip: F32, boxes: F64, scale: float) -> list[tuple[float, bytes]]:
+def _show(clip: F32, boxes: F64, scale: float, largest: int) -> list[tuple[float, bytes]]:
     encoder, shown = VmcEncoder(ChannelTable(), rest_positions() * np.float32(scale)), clip.copy()
     for bone in ("Root", "Hips"):
         shown[:, position(bone)] *= scale
     scenery = [unity.scenery(boxes[:_MOST_BOXES].ravel().tolist())]
     frames = [*[shown[0]] * round(_LEAD_IN * RATE), *shown]
-    return [(step / RATE, encoder.encode(values, step / RATE, scenery)[0]) for step, values in enumerate(frames)]
+    timed = ((step / RATE, values) for step, values in enumerate(frames))
+    return [(time, packet) for time, values in timed for packet in encoder.encode(values, time, scenery, largest)]

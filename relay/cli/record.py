@@ -6,8 +6,8 @@ from relay.cli.common import positive
 from relay.cli.session import add_dashboard_options, announce, session
 from relay.core.errors import RelayError
 from relay.daemon.prepare import prepare_file
-from relay.desk.folders import find_profile
-from relay.takes.recording import Recorder
+from relay.formats.recording import Recorder
+from relay.host.folders import find_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from relay.core import text
 from relay.core.errors import RelayError
 from relay.core.kernel import F64
-from relay.takes.clouds import read_cloud
-from relay.takes.maps import is_map, load_map
+from relay.formats.clouds import read_cloud
+from relay.formats.maps import is_map, load_map
 from relay.walk.mapping import build_map
 from relay.walk.room import Room
 

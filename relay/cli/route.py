@@ -5,8 +5,8 @@ import numpy as np
 
 from relay.cli.common import between, refuse_overwriting
 from relay.cli.rooms import add_cloud_options, open_room, point
-from relay.takes.maps import plot_map
-from relay.takes.sheet import write_sheet
+from relay.formats.sheet import write_sheet
+from relay.offline.plot_map import plot_map
 from relay.walk.forces import STEP
 from relay.walk.planner import Planner
 from relay.walk.settings import WalkSettings

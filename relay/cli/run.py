@@ -1,8 +1,10 @@
 import argparse
 
+from relay.cli.common import reporting_failure
 from relay.cli.session import add_dashboard_options, announce, require_a_source, session
 from relay.daemon.prepare import prepare_file
-from relay.desk.folders import find_profile
+from relay.host.folders import find_profile
+from relay.host.last_profile import remember_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -10,10 +12,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_dashboard_options(parser)
 
 
+@reporting_failure()
 def run(options: argparse.Namespace) -> None:
     profiles = [prepare_file(path) for path in options.profiles]
     for prepared in profiles:
         require_a_source(prepared.profile)
     with session(profiles, options) as daemon:
+        remember_profile(options.profiles[0])
         announce(daemon)
         daemon.run()

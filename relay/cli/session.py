@@ -1,23 +1,27 @@
 """Starts the daemon for the commands that run it."""
 
 import argparse
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING
 
 from relay.cli.common import on_stop_signal
 from relay.core.errors import RelayError
 from relay.core.settings import Address
-from relay.daemon import system
+from relay.daemon.compiling import on_compiling
 from relay.daemon.console import Console
 from relay.daemon.loop import Daemon
 from relay.daemon.prepare import Prepared
 from relay.daemon.reloading import Reloader
-from relay.desk.folders import log_file
+from relay.host import log, running, system
+from relay.host.folders import log_file
 from relay.lips.visemes import vowel_shapes
 from relay.profile.document import parse_address
 from relay.profile.save import save_settings
 from relay.profile.schema import Profile
+
+if TYPE_CHECKING:
+    from relay.dashboard.server import Dashboard
 
 DASHBOARD = Address("127.0.0.1", 39580)
 
@@ -38,19 +42,23 @@ def require_a_source(profile: Profile) -> None:
 
 
 @contextmanager
-def session(profiles: Sequence[Prepared], options: argparse.Namespace | None = None) -> Iterator[Daemon]:
-    """With `options`, follows edits of the profiles and serves the dashboard."""
+def session(
+    profiles: Sequence[Prepared], options: argparse.Namespace | None = None, dashboard: "Dashboard | None" = None
+) -> Iterator[Daemon]:
+    """With `options`, follows edits of the profiles and serves the dashboard, which may be open already."""
     with ExitStack() as stack:
         console = Console(log_file())
         stack.callback(console.close)
         stops: list[bool] = []
         on_stop_signal(lambda: stops.append(True))  # an exception would be unwelcome inside numba's compiler
-        notice = threading.Timer(3.0, console.warn, ("slow", "Compiling for this PC. Only the first start is slow.", 0))
-        notice.start()
-        try:
+
+        def while_compiling() -> None:
+            console.warn("slow", "Compiling for this PC. Only the first start is slow.", 0)
+            if stops:
+                raise SystemExit
+
+        with on_compiling(while_compiling):
             daemon = stack.enter_context(Daemon(profiles, console))
-        finally:
-            notice.cancel()
         on_stop_signal(daemon.stop)
         if stops:
             daemon.stop()
@@ -58,14 +66,18 @@ def session(profiles: Sequence[Prepared], options: argparse.Namespace | None = N
             reloader = Reloader(daemon)
             stack.callback(reloader.close)
             if not options.no_dashboard:
-                _serve(daemon, reloader, options.dashboard, stack)
+                dashboard = dashboard or stack.enter_context(open_dashboard(profiles, options.dashboard))
+                dashboard.service.attach(daemon, reloader)
+                daemon.dashboard_url = dashboard.url
+        log.clear_failure()
         yield daemon
+        log.clear_failure()  # that of a second start, which this run made fail
         _save_what_was_learned(daemon)
 
 
 def _save_what_was_learned(daemon: Daemon) -> None:
     for live in daemon.avatars:
-        learner, path = live.avatar.timeline.learner, live.prepared.path
+        learner, path = live.avatar.learner, live.prepared.path
         if learner and learner.revision and path:
             save_settings(path, {("lips", "learned"): vowel_shapes(learner.vowels)})
 
@@ -74,24 +86,26 @@ def dashboard_address(chosen: Address) -> Address:
     return Address(chosen.host or DASHBOARD.host, chosen.port or DASHBOARD.port)
 
 
-def _serve(daemon: Daemon, reloader: Reloader, chosen: Address | None, stack: ExitStack) -> None:
+@contextmanager
+def open_dashboard(profiles: Sequence[Prepared], chosen: Address | None) -> Iterator["Dashboard"]:
     from relay.dashboard.server import Dashboard
+    from relay.dashboard.service import Service
 
-    wanted = dashboard_address(chosen or DASHBOARD)
+    wanted, service = dashboard_address(chosen or DASHBOARD), Service(profiles)
     try:
-        dashboard = Dashboard(wanted, daemon, reloader)
+        dashboard = Dashboard(wanted, service)
     except RelayError:
         if chosen:
             raise
-        dashboard = Dashboard(Address(wanted.host, 0), daemon, reloader)  # a second relay takes any free port
-    stack.callback(dashboard.close)
-    daemon.dashboard_url = dashboard.url
+        dashboard = Dashboard(Address(wanted.host, 0), service)  # a second relay takes any free port
+    with closing(dashboard), running.listed(dashboard.url):
+        yield dashboard
 
 
 def announce(daemon: Daemon) -> None:
     routes = []
     for live in daemon.avatars:
-        profile = live.avatar.profile
+        profile = live.profile
         sources = ", ".join(f"{source.protocol} {source.addresses()[0]}" for source in profile.inputs)
         targets = ", ".join(f"{out.protocol} {out.address()} ({out.delay:g} s)" for out in profile.outputs)
         routes.append(f"{profile.name}: {sources or 'no tracker'} -> {targets or 'no output'}")

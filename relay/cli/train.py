@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from relay.body import examples
-from relay.body.network import RATE, load_weights
+from relay.body.network import RATE
 from relay.cli.common import between, refuse_overwriting
 from relay.core.errors import needs_extra
 from relay.core.files import replacing
-from relay.takes.pairs import load_pair
+from relay.formats.body_files import load_weights
+from relay.formats.mimes import load_pair
 
 _BAR = 30  # characters
 

@@ -44,6 +44,7 @@ _DIRECTIONS = ("Up", "Down", "Left", "Right")
 VRM0_PRESETS = (*"AIUEO", "Blink", "Blink_L", "Blink_R", *(f"Look{way}" for way in _DIRECTIONS))
 VRM1_PRESETS = ("aa", "ih", "ou", "ee", "oh", "blink", *_sided("blink"), *(f"look{way}" for way in _DIRECTIONS))
 KNOWN_EXPRESSIONS = (*SHAPES, *VRM0_PRESETS, *VRM1_PRESETS)
+FULL_LOOK = 35.0  # degrees of an eye's turn at which ARKit's eyeLook shapes are 1
 MAX_EXPRESSIONS = 256
 MAX_NAME_BYTES = 127
 

@@ -1,18 +1,25 @@
 """Reading and writing users' files, with errors that a user can act on. Only the edges call this."""
 
 import os
+import re
 import shutil
+import sys
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from relay.core import text
-from relay.core.errors import RelayError
+from relay.core.errors import RelayError, broken_library
 
 _MOST_UNPACKED = 2**30  # bytes
+# In a file's name, Windows forbids these characters, a dot or a space at the end, and the names of DOS's devices.
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|[. ]\Z')
+_DEVICE = re.compile(r"\A(con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³])(?= *(\.|\Z))", re.IGNORECASE)
+_WAITS_FOR_READERS = (0.01, 0.03, 0.1, 0.3) if sys.platform == "win32" else ()  # s
 
 
 def read_bytes(path: Path, limit: int, kind: str) -> bytes:
@@ -49,8 +56,15 @@ def stored_arrays(path: Path, version: int, kind: str, maker: str) -> Iterator[M
             yield stored
     except RelayError:
         raise
+    except ImportError as error:
+        raise broken_library(f"Reading {path}", error) from None
     except Exception:  # numpy, zipfile and zlib each have their own ways to fail
         raise RelayError(f"{path} is missing or is not a {kind}. `{maker}` makes one.") from None
+
+
+def portable_name(name: str) -> str:
+    """A file's name, changed as little as it takes for every system to allow it."""
+    return _DEVICE.sub(r"\1_", _FORBIDDEN.sub("_", name))
 
 
 def make_folder(path: Path) -> None:
@@ -63,6 +77,8 @@ def make_folder(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Writes a file whole or not at all, so that a crash or a full disk leaves the old one."""
+    if sys.platform == "win32" and path.name.lower() != os.devnull and portable_name(path.name) != path.name:
+        raise RelayError(f"{path}: Windows does not allow that name. Try `{portable_name(path.name)}`.")
     try:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
             with path.open("wb") as file:
@@ -77,7 +93,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -85,3 +101,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             f"{path}: cannot write ({error.strerror}). "
             "Check that the folder exists, the disk has room and no other program has the file open."
         ) from None
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while anything has either file open, as the tray or a virus scanner may for a moment."""
+    for wait in _WAITS_FOR_READERS:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(wait)
+    draft.replace(target)

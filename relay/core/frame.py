@@ -15,3 +15,4 @@ class Frame:
     tracked: bool = True
     groups: int = ALL_GROUPS  # bit per `Group` that this frame speaks for
     messages: tuple[bytes, ...] = ()  # OSC messages to pass through
+    doubted: bool = False  # the sender says that some of its tracking is bad, but not which

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from relay.core.source_stamp import source_stamp
+
 F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -20,13 +22,24 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    # No fastmath: NaN marks an absent channel. The numpy error model keeps a zero divisor from raising.
-    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+    return _compiled(function, nogil=False)
 
 
 def background_kernel(function: _Function) -> _Function:
     """For long work on another thread: the frame loop runs meanwhile."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
+    return _compiled(function, nogil=True)
+
+
+def _compiled(function: _Function, nogil: bool) -> _Function:
+    # No fastmath: NaN marks an absent channel. The numpy error model keeps a zero divisor from raising.
+    dispatcher = numba.njit(cache=True, error_model="numpy", nogil=nogil, no_cfunc_wrapper=True)(function)
+    # Numba has no public way to say what a cached kernel depends on. Should this one go, its own check remains.
+    with suppress(AttributeError, OSError):
+        dispatcher._cache._cache_file._source_stamp = source_stamp(function.__module__, function.__code__.co_filename)
+    with suppress(AttributeError):  # or a kernel is compiled once more for every constant that another passes it
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(_Function, dispatcher)
 
 
 def skip_blas_probe() -> None:

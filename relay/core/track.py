@@ -1,15 +1,23 @@
 """One input's recent frames in time order: the timeline that every output reads at its own delay."""
 
+import operator
+from bisect import bisect_right
+
 import numpy as np
 
 from relay.core.channels import WIDTH, Group
 from relay.core.kernel import F32, F64, Bytes, kernel
 
-# What a row says about a group. Up to SAME a row is usable; LOST and ABSENT rows hold the last usable values.
-# KEPT and ABSENT both mean that the frame left the group out, while it was at rest and while it was moving.
-MOVED, KEPT, SAME, LOST, ABSENT = range(5)
+# What a row says about a group. Up to SAME a row is usable. A row holds what the sender sent, or else earlier values.
+MOVED = 0
+SET = 1  # by the sender and not by tracking, so a silence after it is no loss
+KEPT = 2  # the frame left the group out, while nothing in it was being tracked
+SAME = 3
+LOST = 4
+ABSENT = 5  # the frame left the group out, while it was being tracked or before it had started
 
-MAX_ROWS = 8192  # 10 s of delay and the history behind it, at 240 fps
+MAX_DELAY = 10.0  # s
+MAX_ROWS = 8192  # that delay and the history behind it, at 240 fps
 _ROWS_A_SECOND = 72  # to begin with: 60 fps, and room to slide
 
 
@@ -56,7 +64,7 @@ class Track:
         self.last_arrival = -np.inf
 
     def row_at(self, time: float) -> int:
-        return row_at(self.times, self.count, time)
+        return self.count - 1 if time >= self.newest else row_at(self.times, self.count, time)
 
     def horizon(self, now: float) -> float:
         """How far the input has been heard, or has been silent, in its own frames' time."""
@@ -84,12 +92,13 @@ class Track:
     def period(self, row: int) -> float:
         """The usual time between frames around `row`."""
         first = max(row - 15, 0)
-        steps = np.diff(self.times[first : min(first + 16, self.count)])
-        if not len(steps):
+        times = self.times[first : min(first + 16, self.count)].tolist()
+        steps = sorted(map(operator.sub, times[1:], times))  # for so few, lists are quicker than arrays
+        if not steps:
             return 1 / 60
         # The mean of the regular steps: jitter cancels in a mean, and holes must stay out of it.
-        middle = np.sort(steps)[(len(steps) - 1) // 2]
-        return float(steps[steps <= 1.6 * middle].mean())
+        regular = steps[: bisect_right(steps, 1.6 * steps[(len(steps) - 1) // 2])]
+        return float(sum(regular) / len(regular)) if regular else 1 / 60
 
     def _make_room(self) -> None:
         stale = max(self.row_at(self.newest - self.keep), 0)

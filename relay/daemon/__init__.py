@@ -1,1 +1,1 @@
-"""The per-avatar pipeline, and the sockets and loop that drive it live."""
+"""The frame loop, its sockets, and applying profiles and actions to it."""

@@ -63,7 +63,7 @@ def calibrate_neutral(live: LiveAvatar, seconds: float = 2.0) -> Steps[Changes]:
 
 def calibrate_vowels(live: LiveAvatar, emphasised: bool = False) -> Steps[Changes]:
     yield None
-    if not live.avatar.timeline.voice:
+    if not live.avatar.voice:
         raise RelayError("The profile has no voice. Set `voice.device`.")
     yield _RELAX
     face = yield from _face(live)
@@ -87,7 +87,7 @@ def calibrate_vowels(live: LiveAvatar, emphasised: bool = False) -> Steps[Change
 def _attempt(live: LiveAvatar, face: Track, rest: F64, vowel: str, manner: str) -> Steps[F64]:
     reason, misheard = "", 0
     for _ in range(_MOST_REFUSALS):
-        voice, start = live.avatar.timeline.voice, None
+        voice, start = live.avatar.voice, None
         if voice is None:
             raise RelayError("The voice was turned off, so nothing was saved.")
         asked = now = yield f"{reason}Close your mouth, then say `{vowel}` ({_SOUNDS[vowel]}) {manner}."

@@ -3,32 +3,32 @@
 import math
 import os
 import queue
+import re
 import shutil
 import sys
 import threading
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
 from relay.core.text import printable
-from relay.daemon import system
+from relay.host import log, system
 
 _REPEAT_AFTER = 60.0  # s between warnings on one subject
-_LONGEST_LOG = 2**20  # bytes, after which one older log is kept
 _PLAIN_STATUS_EVERY = 1.0  # s, when the output is a file or a pipe
 
 
 class Console:
-    def __init__(self, log: Path | None = None) -> None:
-        self._log = log
+    def __init__(self, log_file: Path | None = None) -> None:
+        self._log = log_file
         self._live = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and system.enable_escapes()
         self._waiting: queue.Queue[tuple[TextIO, str, str] | None] = queue.Queue(200)
         self._status_lines = 0
         self._status_key: object = None
         self._status_time = -math.inf
         self._ongoing: set[object] = set()
+        self._noted: set[str] = set()
         self._warned: dict[object, float] = {}
         self._writer = threading.Thread(target=self._write, name="console", daemon=True)
         self._writer.start()
@@ -47,6 +47,13 @@ class Console:
         for subject in current.keys() - self._ongoing:
             self.warn(subject, current[subject], now)
         self._ongoing = set(current)
+
+    def notes(self, current: Sequence[str]) -> None:
+        """Tells of each once. One that differs only in its numbers, as while a slider moves, is the same note."""
+        for note in current:
+            if (subject := re.sub(r"[\d.]+", "", note)) not in self._noted:
+                self._noted.add(subject)
+                self.say(f"note: {note}")
 
     def status(self, lines: Sequence[str], key: object, now: float) -> None:
         """A terminal shows the lines in place. A log gets them when `key` changes, and not too often."""
@@ -77,15 +84,6 @@ class Console:
         while item := self._waiting.get():
             stream, text, logged = item
             if logged and self._log:
-                _append(self._log, logged)
+                log.append(self._log, logged)
             with suppress(OSError, ValueError):  # a closed terminal must not end the stream
                 system.write_text(stream, text)
-
-
-def _append(log: Path, line: str) -> None:
-    with suppress(OSError):  # nor must a full disk
-        log.parent.mkdir(parents=True, exist_ok=True)
-        if log.exists() and log.stat().st_size > _LONGEST_LOG:
-            log.replace(log.with_suffix(".old.log"))
-        with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
-            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {printable(line)}\n")

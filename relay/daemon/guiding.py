@@ -11,8 +11,8 @@ from relay.core.errors import PacketError, RelayError
 from relay.core.kernel import F64
 from relay.core.settings import Address
 from relay.daemon import network
-from relay.daemon.system import clock
-from relay.desk.realsense import DepthCamera
+from relay.devices.realsense import DepthCamera
+from relay.host.system import clock
 from relay.protocols import osc
 from relay.walk import messages as walk
 from relay.walk.guide import Guidance, Guide
@@ -73,7 +73,7 @@ class Guiding:
 
     def _run(self) -> None:
         guide = Guide(self.room, self.settings)
-        with network.udp_socket() as sender:
+        with network.Sender() as sender:
             while True:
                 closing = self._closing.wait(_PERIOD)
                 self.latest = Guidance("stop", "The guide was switched off.") if closing else self._step(guide)

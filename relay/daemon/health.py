@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from relay.daemon.feed import Feed
 from relay.daemon.live import LiveAvatar
 from relay.daemon.receiver import Receiver
+from relay.pipeline.feed import Feed
 from relay.protocols import TRACKERS, identify
 
 PATIENCE = 5.0  # s without a frame before advice is given
@@ -20,6 +20,7 @@ def avatar_status(live: LiveAvatar, now: float) -> dict[str, Any]:
             "fps": round(feed.frame_rate(now), 1),
             "frames": feed.frames,
             "losses_filled": avatar.losses(feed),
+            "losses": dict(avatar.losses_by_kind(feed)),
             "bad_packets": feed.bad_packets + feed.decoder.ignored,
             "refused_packets": receiver.refused,
         }
@@ -29,15 +30,15 @@ def avatar_status(live: LiveAvatar, now: float) -> dict[str, Any]:
         {"protocol": o.settings.protocol, "to": str(o.settings.address()), "delay": o.delay, "frames": o.frames}
         for o in avatar.outputs
     ]
-    company = avatar.timeline.company
-    gaze = next((output.performance.gaze for output in avatar.outputs if output.performance.gaze), None)
+    participants = avatar.participants
+    targets = (output.looking_at for output in avatar.outputs)
     return {
-        "name": avatar.profile.name,
+        "name": avatar.name,
         "method": avatar.profile.repair.method,
         "inputs": inputs,
         "outputs": outputs,
-        "looking_at": gaze and gaze.target,
-        "ignored_messages": avatar.ignored_messages + (company.ignored if company else 0),
+        "looking_at": next((target for target in targets if target is not None), None),
+        "ignored_messages": avatar.ignored_messages + (participants.ignored if participants else 0),
     }
 
 
@@ -54,7 +55,7 @@ def why_nothing_arrives(feed: Feed, receiver: Receiver) -> str:
     address = settings.addresses()[0]
     if receiver.refused:
         return f"Packets from {receiver.last_refused} are refused. Add that address to `allow:`."
-    if feed.bad_packets and not feed.frames:
+    if feed.last_problem_time > feed.last_good_time:
         actual = identify(feed.last_bad_packet)
         if actual and actual != settings.protocol:
             return f"What arrives is {TRACKERS[actual].title}. Set `protocol: {actual}`."
@@ -80,13 +81,18 @@ def problems(live: LiveAvatar, now: float, started: float) -> dict[str, str]:
     found = {}
     for index, (feed, receiver) in enumerate(zip(live.avatar.feeds, live.receivers, strict=True)):
         where = f"{feed.settings.protocol} on {feed.settings.addresses()[0]}"
-        if now - max(feed.track.last_arrival, started) > PATIENCE:
+        if notice := feed.decoder.notice(now):
+            found[f"senders {index}"] = f"{where}: {notice}"
+        elif now - max(feed.track.last_arrival, started) > PATIENCE:
             found[f"silent {index}"] = f"nothing is arriving for {where}. {why_nothing_arrives(feed, receiver)}"
+        elif feed.frames and not feed.has_had_a_face() and now - started > PATIENCE:
+            found[f"faceless {index}"] = f"{where} is connected, but has seen no face yet. Face its camera."
         elif now - feed.last_problem_time < PATIENCE:
             found[f"bad {index}"] = f"dropped bad packets for {where}: {feed.last_problem}."
-    for output in live.avatar.outputs:
-        for stage, fault in output.performance.faults.items():
-            found[stage] = f"the {stage} stage failed and is bypassed ({fault}). Saving the profile restarts it."
+    if problem := live.output_problem():
+        found["outputs"] = problem
+    for stage, fault in live.avatar.faults.items():
+        found[stage] = f"the {stage} stage failed and is bypassed ({fault}). Saving the profile restarts it."
     if live.notice:
         found[live.notice], live.notice = live.notice, ""
     if live.recorder and live.recorder.problem:

@@ -11,26 +11,30 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import chain
 from typing import Any, Self, TypeVar
 
 from relay import __version__
 from relay.core.errors import RelayError
-from relay.daemon import health, system
-from relay.daemon.avatar import seat_together
+from relay.daemon import health
 from relay.daemon.console import Console
 from relay.daemon.control import ControlPorts
-from relay.daemon.ears import Ears
-from relay.daemon.equipment import Equipment
+from relay.daemon.device_links import DeviceLinks
+from relay.daemon.kept_mouths import KeptMouths
 from relay.daemon.live import LiveAvatar
+from relay.daemon.microphones import Microphones
 from relay.daemon.operator import Operator
 from relay.daemon.outbox import Outbox
 from relay.daemon.prepare import Prepared, with_alternatives
 from relay.daemon.receiver import Readers
-from relay.daemon.system import clock
 from relay.daemon.warmup import warm_up
 from relay.daemon.wiring import check_wiring
+from relay.host import system
+from relay.host.system import clock
+from relay.pipeline.avatar import seat_together
 
 _CHORES_EVERY = 0.25  # s
+_REPORT_EVERY = 1.5 * _CHORES_EVERY  # so, every second time
 _LONGEST_FRAME = 0.02  # s
 _MOST_CALLS = 1000
 _ACTION = "/relay/v1/do/"
@@ -53,15 +57,17 @@ class Daemon:
         self.stopping = False
         self.avatars: list[LiveAvatar] = []
         self.operators: list[Operator] = []
-        self.equipment = Equipment(self.call)
+        self.devices = DeviceLinks(self.call)
         self._calls: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
         self.status: dict[str, Any] = {}  # replaced whole, so that other threads can read it
         self._readers: Readers = {}
         self._outbox = Outbox()
-        self._ears, self._control = Ears(), ControlPorts(self._readers)
+        self._microphones, self._control = Microphones(), ControlPorts(self._readers)
+        self._mouths = KeptMouths()
         self.started = self._chores_due = clock()
         with ExitStack() as opened:
-            opened.callback(self._ears.close)
+            opened.callback(self._microphones.close)
+            opened.callback(self._mouths.close)
             opened.callback(self._control.close)
             woken, self._waker = map(opened.enter_context, socket.socketpair())
             self._waker.setblocking(False)
@@ -70,7 +76,7 @@ class Daemon:
                 self.avatars.append(LiveAvatar(group[0], self._readers, self._outbox, self.started))
                 self.operators.append(Operator(self.avatars[-1], group))
                 opened.callback(self.avatars[-1].close)
-            opened.callback(self.equipment.close)
+            opened.callback(self._close_devices)
             self._connect()
             self._opened = opened.pop_all()
         self._report(self.started)
@@ -80,6 +86,10 @@ class Daemon:
 
     def __exit__(self, *_: object) -> None:
         self._opened.close()
+
+    def _close_devices(self) -> None:
+        for sentence in self.devices.close():
+            self.console.say(sentence)
 
     def stop(self) -> None:
         """Safe from a signal handler or another thread."""
@@ -110,6 +120,7 @@ class Daemon:
             except Exception as error:
                 future.set_exception(error)
         self._settle(clock())
+        self._reported = -math.inf  # whoever called may soon look for the effect
 
     def _settle(self, now: float) -> None:
         for operator in self.operators:
@@ -150,8 +161,8 @@ class Daemon:
     def _catch_up(self, now: float, due_by: float) -> None:
         for live in self.avatars:
             if live.due <= due_by or live.level_due <= now:
-                self._guarded(self._ears.drain)
-                self._guarded(self.equipment.drain)
+                self._guarded(self._microphones.drain)
+                self._guarded(self.devices.drain)
                 if not self._guarded(live.catch_up, now):
                     live.due = now + 0.005
                 if live.level_due <= now:
@@ -159,15 +170,15 @@ class Daemon:
 
     def _connect(self) -> None:
         avatars = [live.avatar for live in self.avatars]
-        ports = [(port, own) for own in self.operators for port in own.live.avatar.profile.control_ports()]
+        ports = [(port, own) for own in self.operators for port in own.profile.control_ports()]
         self._control.connect([(port, partial(self._on_message, own)) for port, own in ports])
         seat_together(avatars)
-        self._ears.connect(avatars)
-        self.equipment.connect(self.operators)
+        self._microphones.connect(avatars)
+        self.devices.connect(self.operators)
 
     def _on_message(self, own: Operator, address: str, arguments: Sequence[object], now: float, acts: bool) -> None:
         if not address.startswith(_ACTION):
-            own.live.avatar.hear(address, arguments, now)
+            own.avatar.hear(address, arguments, now)
             if own.live.guiding:
                 own.live.guiding.hear(address, arguments, now)
             return
@@ -179,8 +190,8 @@ class Daemon:
                 raise RelayError("a port that is open to other PCs takes actions only with an `allow:` list.")
             own.act(address.removeprefix(_ACTION), target, value, now)
         except RelayError as error:
-            own.live.avatar.ignored_messages += 1
-            self.console.warn((own, "action"), f"{own.live.avatar.profile.name}: {address[:60]}: {error}", now)
+            own.avatar.ignored_messages += 1
+            self.console.warn((own, "action"), f"{own.avatar.name}: {address[:60]}: {error}", now)
         self._settle(now)
 
     def _guarded(self, action: Callable[..., None], *arguments: object) -> bool:
@@ -195,36 +206,44 @@ class Daemon:
         return True
 
     def _chores(self, now: float, show_status: bool) -> None:
-        self._guarded(self._ears.drain)
-        self._guarded(self.equipment.drain)
+        self._guarded(self._microphones.drain)
+        self._guarded(self.devices.drain)
         for live in self.avatars:
             for receiver in live.receivers:
                 receiver.keep_stream_alive(now)
+        self._guarded(self._mouths.tend, [live.avatar for live in self.avatars], now)
         self._settle(now)
+        if now - self._reported < _REPORT_EVERY:
+            return
         self._report(now)
         system.notify_service_manager("WATCHDOG=1")
         if show_status:
+            self.console.notes([note for avatar in self.status["avatars"] for note in avatar["notes"]])
             sources = [(avatar["name"], source) for avatar in self.status["avatars"] for source in avatar["inputs"]]
             key = [(source["state"], source["losses_filled"], source["fps"] > 0) for _, source in sources]
             self.console.status([health.status_line(*entry) for entry in sources], key, now)
 
+    def device_problems(self, operator: Operator) -> dict[str, list[str]]:
+        return {"microphone": self._microphones.problems(operator.avatar), **self.devices.problems(operator)}
+
     def _report(self, now: float) -> None:
-        avatars = []
+        self._reported, avatars = now, []
         problems: dict[tuple[str, str], str] = {}
         for operator in self.operators:
             live = operator.live
             status, found = health.avatar_status(live, now), health.problems(live, now, self.started)
-            others = operator.problem, *self._ears.problems(live.avatar), *self.equipment.problems(operator)
-            found |= {problem: problem for problem in others if problem}
+            others = operator.problem, *chain(*self.device_problems(operator).values())
+            found |= {problem: problem for problem in (*others, *self._mouths.problems(live.avatar)) if problem}
             status |= {"profiles": [own.profile.name for own in operator.profiles], "recording": bool(live.recorder)}
             status |= {"away": operator.away, "bypass": operator.bypass}
-            avatars.append({**status, "problems": list(found.values())})
+            notes = self.devices.notes(operator)
+            avatars.append({**status, "problems": list(found.values()), "notes": notes})
             problems |= {(status["name"], subject): f"{status['name']}: {text}" for subject, text in found.items()}
         self.console.problems(problems, now)
         self.status = {
             "version": __version__,
             "uptime": round(now - self.started, 1),
             "bad_control_packets": self._control.bad_packets,
-            **self.equipment.status(),
+            **self.devices.status(),
             "avatars": avatars,
         }

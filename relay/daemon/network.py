@@ -4,17 +4,29 @@ import errno
 import socket
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any, Self
 
 import ifaddr
 
 from relay.core.errors import RelayError
 from relay.core.settings import Address
-from relay.daemon import system
+from relay.host import ports, system
 
 _BUFFER = 2**21  # bytes: seconds of frames, should the loop ever be held up
 
+_EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # and where sending to that arrives
 
-_look_up = lru_cache(maxsize=256)(socket.gethostbyname)  # so that the frame loop never waits for a name
+SocketAddress = tuple[Any, ...]
+
+
+@lru_cache(maxsize=256)  # so that the frame loop never waits for a name
+def _look_up(host: str) -> str:
+    """IPv4 where a name has both, since most renderers listen only there."""
+    if ":" in host:
+        socket.getaddrinfo(host, None, socket.AF_INET6, flags=socket.AI_NUMERICHOST)  # checks its zone
+        return host
+    found = socket.getaddrinfo(host, None, type=socket.SOCK_DGRAM)
+    return str(min(found, key=lambda entry: entry[0] != socket.AF_INET)[4][0])
 
 
 def resolve(address: Address) -> Address:
@@ -24,8 +36,51 @@ def resolve(address: Address) -> Address:
         raise RelayError(f"Cannot find the host `{address.host}`. Check its spelling, or use its IP address.") from None
 
 
-def udp_socket() -> socket.socket:
-    udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+def family_of(address: Address) -> socket.AddressFamily:
+    return socket.AF_INET6 if resolve(address).is_ipv6 else socket.AF_INET
+
+
+@lru_cache(maxsize=256)
+def socket_address(address: Address, family: socket.AddressFamily) -> SocketAddress:
+    """As a socket of that family takes it: a link-local address has its zone apart."""
+    host, port = resolved = resolve(address)
+    if family == socket.AF_INET:
+        return resolved
+    numeric = host if resolved.is_ipv6 else f"::ffff:{host}"
+    return socket.getaddrinfo(numeric, port, family, socket.SOCK_DGRAM, flags=socket.AI_NUMERICHOST)[0][4]
+
+
+class Sender:
+    """Sends datagrams to addresses of either family."""
+
+    def __init__(self) -> None:
+        self._sockets: dict[socket.AddressFamily, socket.socket] = {}
+        self._ways: dict[Address, tuple[socket.socket, SocketAddress]] = {}
+
+    def sendto(self, datagram: bytes, to: Address) -> None:
+        udp, address = self._ways.get(to) or self._find_way(to)
+        udp.sendto(datagram, address)
+
+    def _find_way(self, to: Address) -> tuple[socket.socket, SocketAddress]:
+        family = family_of(to)
+        if family not in self._sockets:
+            self._sockets[family] = udp_socket(family)
+        self._ways[to] = self._sockets[family], socket_address(to, family)
+        return self._ways[to]
+
+    def close(self) -> None:
+        for own in self._sockets.values():
+            own.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def udp_socket(family: socket.AddressFamily = socket.AF_INET) -> socket.socket:
+    udp = socket.socket(family, socket.SOCK_DGRAM)
     udp.setblocking(False)
     for option in (socket.SO_RCVBUF, socket.SO_SNDBUF):  # macOS refuses datagrams above its 9 kB default
         with suppress(OSError):
@@ -34,12 +89,22 @@ def udp_socket() -> socket.socket:
 
 
 def listen(address: Address, purpose: str, tcp: bool = False) -> socket.socket:
-    resolved = resolve(address)
-    listener = socket.socket() if tcp else udp_socket()
+    """`[::]` takes IPv4 as well."""
+    family = family_of(address)
     try:
+        listener = socket.socket(family) if tcp else udp_socket(family)
+    except OSError as error:
+        raise RelayError(f"Cannot listen on {address} for {purpose}: {error.strerror}. Try an IPv4 address.") from None
+    try:
+        if family == socket.AF_INET6:
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, False)
         if tcp:
             system.prepare_tcp_listener(listener)
-        listener.bind(resolved)
+        else:
+            ports.keep_to_ourselves(listener)
+        if ports.is_held(*resolve(address), tcp):
+            raise OSError(errno.EADDRINUSE, "in use")
+        listener.bind(socket_address(address, family))
         if tcp:
             listener.listen()
             listener.setblocking(False)
@@ -58,32 +123,34 @@ def listen(address: Address, purpose: str, tcp: bool = False) -> socket.socket:
     return listener
 
 
-def is_local(host: str) -> bool:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        try:
-            probe.bind((host, 0))
-        except OSError:
-            return False
+def _can_bind(address: Address, kind: socket.SocketKind = socket.SOCK_DGRAM) -> bool:
+    family = family_of(address)
+    try:
+        with socket.socket(family, kind) as probe:
+            probe.bind(socket_address(address, family))
+    except OSError:
+        return False
     return True
+
+
+def is_local(host: str) -> bool:
+    return _can_bind(Address(host, 0))
 
 
 def reaches(destination: Address, listener: Address) -> bool:
     if destination.port != listener.port:
         return False
-    to, on = resolve(destination).host, resolve(listener).host
-    return to == on or (on == "0.0.0.0" and is_local(to)) or (to, on) == ("0.0.0.0", "127.0.0.1")
+    to, on = resolve(destination), resolve(listener).host
+    takes_any = on == "::" or (on == "0.0.0.0" and not to.is_ipv6)
+    return on in (to.host, _EVERYWHERE.get(to.host)) or (takes_any and is_local(to.host))
 
 
 def is_listened_on(address: Address, tcp: bool) -> bool | None:
     """Whether a program on this PC has the port; None for another PC. Nothing is sent to it."""
-    if not is_local(resolve(address).host):
+    if not is_local(address.host):
         return None
-    with socket.socket(type=socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM) as probe:
-        try:
-            probe.bind(resolve(address))
-        except OSError:
-            return True
-    return False
+    kind = socket.SOCK_STREAM if tcp else socket.SOCK_DGRAM
+    return ports.is_held(*resolve(address), tcp) or not _can_bind(address, kind)
 
 
 def own_addresses() -> list[str]:

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 from relay.core.errors import RelayError
 from relay.core.settings import Address
-from relay.daemon import network, system
-from relay.daemon.system import clock
+from relay.daemon import network
+from relay.host import system
+from relay.host.system import clock
 from relay.protocols.ifacialmocap import FACEMOTION_TCP_END, TCP_END
 
 TCP_ENDS = {"ifacialmocap": TCP_END, "facemotion3d": FACEMOTION_TCP_END}
@@ -16,9 +17,10 @@ TCP_ENDS = {"ifacialmocap": TCP_END, "facemotion3d": FACEMOTION_TCP_END}
 def play(packets: Iterable[tuple[float, bytes]], to: Address, stop: threading.Event, tcp_end: bytes = b"") -> int:
     """Over UDP, or over TCP with `tcp_end` after each frame. Returns how many packets went."""
     destination, sent, start = network.resolve(to), 0, None
+    family = network.family_of(to)
     try:
         with (
-            socket.create_connection(destination, 5) if tcp_end else network.udp_socket() as link,
+            socket.create_connection(destination, 5) if tcp_end else network.udp_socket(family) as link,
             system.fine_timers(),
         ):
             link.settimeout(5)
@@ -29,7 +31,7 @@ def play(packets: Iterable[tuple[float, bytes]], to: Address, stop: threading.Ev
                 if tcp_end:
                     link.sendall(packet + tcp_end)
                 else:
-                    link.sendto(packet, destination)
+                    link.sendto(packet, network.socket_address(to, family))
                 sent += 1
     except OSError as error:
         raise RelayError(f"Cannot send to {to}: {error.strerror or error}. Check that it is listening.") from None

@@ -1,14 +1,18 @@
 """The slow part of taking on a profile, which is done away from the frame loop."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relay.core.errors import RelayError
 from relay.daemon import network
-from relay.daemon.assets import Assets
+from relay.daemon.wiring import check_new_outputs, check_wiring
+from relay.formats.vrm import read_avatar
+from relay.pipeline.assets import Assets
+from relay.profile.document import Key
 from relay.profile.load import load_profile
-from relay.profile.schema import Profile
-from relay.takes.vrm import bone_positions
+from relay.profile.save import save_settings
+from relay.profile.schema import VERSION, Profile
 
 
 class Prepared(NamedTuple):
@@ -31,18 +35,18 @@ def prepare(profile: Profile, path: Path | None = None) -> Prepared:
         network.resolve(address)
     for voice in (profile.voice, *(person.voice for person in profile.gaze.participants)):
         if voice.file:
-            from relay.takes.audio import AudioFile
+            from relay.formats.audio import AudioFile
 
             AudioFile(voice.file, voice.channel)
     body, stamps = None, []
     if profile.body.enabled:
-        from relay.takes.body import body_files
+        from relay.formats.body_files import body_files
 
         body = body_files(profile.body)
         stamps = [own.stat().st_mtime_ns for own in (profile.body.scene, profile.body.model) if own]
     room = None
     if profile.walk.map:
-        from relay.takes.maps import load_map
+        from relay.formats.maps import load_map
 
         room = load_map(profile.walk.map)
         if not room.aligned:
@@ -50,8 +54,8 @@ def prepare(profile: Profile, path: Path | None = None) -> Prepared:
                 f"{profile.walk.map} is not aligned with the headset. Run `relay map` with two --anchor places."
             )
         stamps.append(profile.walk.map.stat().st_mtime_ns)
-    bones = bone_positions(profile.avatar.vrm) if profile.avatar.vrm else None
-    return Prepared(profile, Assets(bones, body, tuple(stamps), room), path)
+    avatar = read_avatar(profile.avatar.vrm) if profile.avatar.vrm else None
+    return Prepared(profile, Assets(avatar, body, tuple(stamps), room), path)
 
 
 def with_alternatives(first: Prepared) -> list[Prepared]:
@@ -65,3 +69,22 @@ def with_alternatives(first: Prepared) -> list[Prepared]:
 
 def prepare_file(path: Path) -> Prepared:
     return prepare(load_profile(path), path)
+
+
+def blank_profile(path: Path) -> Prepared:
+    """Where the set-up begins. The file is made when something is first saved."""
+    return Prepared(Profile(VERSION), path=path)
+
+
+def save_prepared(before: Prepared, changes: Mapping[Key, Any], others: Sequence[Profile] = ()) -> Prepared:
+    """Raises RelayError, with the file untouched, if the result could not run beside the `others`."""
+    path = before.path
+    if path is None:
+        raise RelayError("This avatar has no profile file to save into.")
+
+    def check(profile: Profile) -> None:
+        prepare(profile, path)
+        check_wiring([*others, profile])
+        check_new_outputs(before.profile, profile)
+
+    return prepare(save_settings(path, changes, check, create=before == blank_profile(path)), path)

@@ -6,11 +6,12 @@ import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from relay.core.errors import RelayError
 from relay.core.settings import Address
 from relay.daemon import network
 from relay.daemon.datagrams import Datagrams
-from relay.daemon.feed import Feed
-from relay.daemon.system import clock
+from relay.host.system import clock
+from relay.pipeline.feed import Feed
 from relay.profile.schema import InputSettings
 from relay.protocols import TRACKERS
 from relay.protocols.ifacialmocap import StreamSplitter
@@ -25,6 +26,12 @@ _MOST_AFTER_REST = 2048
 _SHORTEST_REST = 0.02  # s
 
 
+def check_families(settings: InputSettings) -> None:
+    own, phone = settings.addresses()[0], settings.phone
+    if phone and own.host != "::" and network.family_of(own) != network.family_of(phone):
+        raise RelayError(f"Only one of {phone} and {own} is an IPv6 address. Listen on [::]:{own.port} to take both.")
+
+
 class Receiver:
     def __init__(self, settings: InputSettings, readers: Readers, deliver: Deliver, purpose: str = "") -> None:
         """Adds its sockets to `readers`."""
@@ -34,13 +41,14 @@ class Receiver:
         self.refused = 0
         self.last_refused = ""
         self._readers, self.deliver = readers, deliver
-        self._allowed = [ipaddress.IPv4Network(entry, strict=False) for entry in settings.allow]
+        self._allowed = [ipaddress.ip_network(entry, strict=False) for entry in settings.allow]
         self._connection: socket.socket | None = None
         self._splitter = StreamSplitter()
         self._sockets: list[socket.socket] = []
         self._tcp = settings.transport == "tcp"
-        phone = settings.phone
-        self._phone = phone and network.resolve(Address(phone.host, phone.port or self.tracker.phone_port))
+        self._phone = settings.phone_address()
+        self._last_sender: Address | None = None
+        check_families(settings)
         try:
             for address in settings.addresses():
                 self._sockets.append(network.listen(address, purpose or self.tracker.title, self._tcp))
@@ -51,7 +59,7 @@ class Receiver:
             raise
         self._datagrams = {} if self._tcp else {own: Datagrams(own, self._admits) for own in self._sockets}
         if self._tcp:
-            self._sockets.append(network.udp_socket())
+            self._sockets.append(network.udp_socket(network.family_of(self._phone) if self._phone else socket.AF_INET))
         self._asker = self._sockets[-1 if self._tcp else 0]
         self._next_request = -math.inf
 
@@ -72,17 +80,18 @@ class Receiver:
         """Takes sockets out of `readers` where they can wait, for up to `seconds`. Returns when to `collect`."""
         until = math.inf
         for udp, datagrams in self._datagrams.items():
-            if seconds and (wait := min(seconds, datagrams.can_wait(now))) >= _SHORTEST_REST:
+            if (wait := min(seconds, datagrams.can_wait(now))) >= _SHORTEST_REST:
                 del self._readers[udp]
                 until = min(until, now + wait)
         return until
 
     def collect(self) -> None:
         """Ends a rest."""
-        for udp in self._datagrams:
+        for udp, datagrams in self._datagrams.items():
             if udp not in self._readers:
                 self._readers[udp] = self._read_datagrams
-                self._read_datagrams(udp, _MOST_AFTER_REST)
+                for packets, arrival in datagrams.read(_MOST_AFTER_REST):
+                    self.deliver(packets, arrival)
 
     def close(self) -> None:
         for message in self.feed.decoder.farewell() if self.feed else ():
@@ -95,24 +104,28 @@ class Receiver:
             own.close()
 
     def _ask(self, request: bytes) -> None:
-        if self._phone:
+        # A stream that was started on the phone still waits for its handshake to be answered.
+        phone = self._phone or (self._last_sender if self.feed and self.feed.last_good_time > -math.inf else None)
+        if phone:
             with suppress(OSError):  # Wi-Fi may be down for now; the next request tries again
-                self._asker.sendto(request, self._phone)
+                self._asker.sendto(request, network.socket_address(phone, self._asker.family))
 
     def _admits(self, host: str) -> bool:
-        if self._allowed and not any(ipaddress.IPv4Address(host) in allowed for allowed in self._allowed):
+        host = host.removeprefix("::ffff:")  # an IPv4 sender, as [::] sees it
+        if self._allowed and not any(ipaddress.ip_address(host) in allowed for allowed in self._allowed):
             self.refused += 1
             self.last_refused = host
             return False
+        self._last_sender = Address(host, self.tracker.phone_port)
         return True
 
-    def _read_datagrams(self, udp: socket.socket, most: int = _MOST_AT_ONCE) -> None:
-        for packets, arrival in self._datagrams[udp].read(most):
+    def _read_datagrams(self, udp: socket.socket) -> None:
+        for packets, arrival in self._datagrams[udp].read_ready(_MOST_AT_ONCE):
             self.deliver(packets, arrival)
 
     def _accept(self, listener: socket.socket) -> None:
         try:
-            connection, (host, _) = listener.accept()
+            connection, (host, *_) = listener.accept()
         except OSError:
             return
         if not self._admits(host):

@@ -1,5 +1,6 @@
 """Checks that a set of profiles can run together, before any socket opens."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from relay.core.errors import RelayError
@@ -25,6 +26,12 @@ def check_wiring(profiles: Sequence[Profile]) -> None:
                     f"Two inputs listen on port {address.port} ({other.protocol} in `{other_profile.name}`, "
                     f"{source.protocol} in `{profile.name}`). Give each its own `listen:` port."
                 )
+    for profile in profiles:
+        own_phones = [own for output in profile.outputs if (own := output.request_address())]
+        for source in profile.inputs:
+            asked = source.phone_address()
+            if asked and any(reaches(asked, own) for own in own_phones):
+                raise RelayError(f"`{profile.name}` asks its own output at {asked}. Set `phone:` to the real phone.")
     # One avatar may feed another, as long as nothing comes back round.
     feeds = {
         profile.name: [
@@ -45,3 +52,11 @@ def check_wiring(profiles: Sequence[Profile]) -> None:
                     f"`{name}` sends to {destination}, which is relay's own input, so frames would loop forever. "
                     "Set the output's `to:` to the renderer's port (usually 39539)."
                 )
+
+
+def check_new_outputs(before: Profile, after: Profile) -> None:
+    """Two streams into one renderer make it flicker. An edit may not cause that; a file that has it still opens."""
+    old, new = (Counter(output.address() for output in own.outputs) for own in (before, after))
+    for address, count in new.items():
+        if count > max(old[address], 1):
+            raise RelayError(f"Another output already sends to {address}. Give each renderer its own port.")

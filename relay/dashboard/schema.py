@@ -2,8 +2,10 @@
 
 import types
 import typing
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any, Literal
+
+from relay.profile.save import plain_data
 
 _SCALARS = {bool: "switch", int: "integer", float: "number"}
 
@@ -19,8 +21,10 @@ def describe(kind: Any) -> dict[str, Any]:
     if origin is tuple:
         return {"type": "list", "entry": describe(arguments[0])} if arguments[-1] is Ellipsis else {"type": "numbers"}
     if is_dataclass(kind):
-        described = {
-            f.name: describe(f.type) | dict(f.metadata) | ({} if f.repr else {"type": "secret"}) for f in fields(kind)
-        }
-        return {"type": "section", "fields": described}
+        return {"type": "section", "fields": {field.name: _describe_field(field) for field in fields(kind)}}
     return {"type": _SCALARS.get(kind, "text")}
+
+
+def _describe_field(field: Field[Any]) -> dict[str, Any]:
+    described = describe(field.type) | dict(field.metadata) | ({} if field.repr else {"type": "secret"})
+    return described | ({} if field.default is MISSING else {"default": plain_data(field.default)})

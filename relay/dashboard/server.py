@@ -1,39 +1,40 @@
-"""Serves the dashboard and its API, on threads of their own. docs/dashboard.md lists the routes."""
+"""Speaks HTTP for the dashboard, on threads of its own, and keeps other web pages out."""
 
 import hmac
 import json
 import os
-import re
 import secrets
 import socket
 import threading
-import time
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import TimeoutError as NoAnswer
-from contextlib import suppress
+from contextlib import closing, suppress
 from http import HTTPStatus
 from http.cookies import CookieError, SimpleCookie
 from http.server import BaseHTTPRequestHandler
-from pathlib import Path
+from itertools import chain, islice
 from socketserver import ThreadingTCPServer
 from typing import Any
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qsl, quote, urlsplit
 
 from relay.core.errors import RelayError
-from relay.core.files import read_bytes
 from relay.core.settings import Address
 from relay.daemon import network
-from relay.daemon.loop import Daemon
-from relay.daemon.reloading import Reloader
-from relay.dashboard.api import AvatarApi
-from relay.dashboard.schema import describe
-from relay.dashboard.view import View
-from relay.profile.schema import Profile
+from relay.dashboard import avatars
+from relay.dashboard.replies import Body, Download, Events, NotFound, NotReady, Reply
+from relay.dashboard.service import PAGE, Service
 
-PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".json": "application/json"}
 _TYPES |= {".svg": "image/svg+xml"}
 _POLICY = "default-src 'self'; img-src 'self' blob: data:; connect-src 'self' blob: data:; frame-ancestors 'none'"
-_MOST_BODY, _MOST_AVATAR = 2**16, 2**29  # bytes
+_GUARDS = {
+    "Content-Security-Policy": _POLICY,
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+_STATUSES: dict[type, HTTPStatus] = {NotFound: HTTPStatus.NOT_FOUND, NotReady: HTTPStatus.SERVICE_UNAVAILABLE}
+_MOST_BODY, _BLOCK = 2**16, 2**18  # bytes
 _MOST_CONNECTIONS = 32
 _COOKIE = "relay_token"
 
@@ -41,17 +42,17 @@ _COOKIE = "relay_token"
 class Dashboard(ThreadingTCPServer):
     daemon_threads = True
 
-    def __init__(self, address: Address, daemon: Daemon, reloader: Reloader) -> None:
+    def __init__(self, address: Address, service: Service) -> None:
         super().__init__(address, _Handler, bind_and_activate=False)
         self.socket.close()
         self.socket = network.listen(address, "the dashboard", tcp=True)
-        host, port = self.socket.getsockname()
-        self.relay = daemon
-        self.avatars = [AvatarApi(daemon, operator, reloader) for operator in daemon.operators]
-        self.hosts = {f"{name}:{port}" for name in (host, "localhost")}
-        self.token = "" if host.startswith("127.") else os.environ.get("RELAY_TOKEN") or secrets.token_urlsafe(18)
-        shown = next(iter(network.own_addresses()), "127.0.0.1") if host == "0.0.0.0" else host
-        self.url = f"http://{shown}:{port}/" + (f"?token={self.token}" if self.token else "")
+        host, port = self.socket.getsockname()[:2]
+        self.service = service
+        self.hosts = {str(Address(name, port)) for name in (host, "localhost")}
+        is_private = Address(host, port).is_loopback
+        self.token = "" if is_private else os.environ.get("RELAY_TOKEN") or secrets.token_urlsafe(18)
+        shown = next(iter(network.own_addresses()), "127.0.0.1") if host in ("0.0.0.0", "::") else host
+        self.url = f"http://{Address(shown, port)}/" + (f"?token={self.token}" if self.token else "")
         self.files = {
             "/" + path.relative_to(PAGE).as_posix(): path for path in PAGE.rglob("*") if path.suffix in _TYPES
         }
@@ -91,7 +92,10 @@ class _Handler(BaseHTTPRequestHandler):
     _new_token = False
 
     def do_GET(self) -> None:
-        self._serve(None)
+        self._serve(self._get)
+
+    def do_PUT(self) -> None:
+        self._serve(self._put)
 
     def do_POST(self) -> None:
         length = self.headers.get("Content-Length", "0")
@@ -99,23 +103,32 @@ class _Handler(BaseHTTPRequestHandler):
             return self._json({"error": "Send a small JSON object, as application/json."}, HTTPStatus.BAD_REQUEST)
         try:
             body = json.loads(self.rfile.read(int(length)) or b"{}")
+            json.dumps(body, ensure_ascii=False).encode()  # JSON can spell half a character, which no file can hold
         except (ValueError, RecursionError):
             body = None
         if not isinstance(body, dict):
             return self._json({"error": "The body is not a JSON object."}, HTTPStatus.BAD_REQUEST)
-        return self._serve(body)
+        return self._serve(lambda path, query: self.server.service.post(path, body))
 
     def log_message(self, format: str, *args: Any) -> None:
         pass
 
-    def _serve(self, body: dict[str, Any] | None) -> None:
+    def _serve(self, answer: Callable[[str, Body], Reply]) -> None:
         url = urlsplit(self.path)
-        if refusal := self._refusal(url.path, parse_qs(url.query).get("token", [""])[0]):
+        query = dict(parse_qsl(url.query, keep_blank_values=True))
+        if refusal := self._refusal(url.path, query.get("token", "")):
             return self._json({"error": refusal}, HTTPStatus.FORBIDDEN)
         try:
-            return self._route(url.path, body)
+            reply = answer(url.path, query)
+            if isinstance(reply, Download):
+                self._file(reply)
+            elif isinstance(reply, Generator):
+                self._events(reply)
+            else:
+                self._json(reply or {})
         except RelayError as error:
-            return self._json({"error": str(error)}, HTTPStatus.BAD_REQUEST)
+            self._json({"error": str(error)}, _STATUSES.get(type(error), HTTPStatus.BAD_REQUEST))
+        return None
 
     def _refusal(self, path: str, given: str) -> str:
         host, origin, token = self.headers.get("Host"), self.headers.get("Origin"), self.server.token
@@ -132,54 +145,52 @@ class _Handler(BaseHTTPRequestHandler):
         self._new_token = bool(token) and matches[0]
         return "" if not token or any(matches) else "Open the address that relay printed, with its token."
 
-    def _route(self, path: str, body: dict[str, Any] | None) -> None:
-        daemon = self.server.relay
-        own = re.fullmatch(r"/api/avatars/([0-9]{1,3})/(\w+)", path)
-        api = self.server.avatars[int(own[1])] if own and int(own[1]) < len(self.server.avatars) else None
-        name = own[2] if own else ""
-        if body is not None and path == "/api/quit":
-            self._json({})
-            daemon.stop()
-        elif body is not None and api and name in api.posts:
-            self._json(api.posts[name](body) or {})
-        elif body is None and path in self.server.files:
-            file = self.server.files[path]
-            self._send(file.read_bytes(), _TYPES[file.suffix] + "; charset=utf-8")
-        elif body is None and path == "/api/status":
-            self._json(daemon.status)
-        elif body is None and path == "/api/about":
-            preview = "/vendor/three-vrm.js" in self.server.files
-            self._json({"schema": describe(Profile), "addresses": network.own_addresses(), "vrm_preview": preview})
-        elif body is None and api and name == "profile":
-            self._json(api.profile())
-        elif body is None and api and name == "stream":
-            self._stream(api)
-        elif body is None and api and name == "vrm" and (vrm := api.operator.live.avatar.profile.avatar.vrm):
-            self._send(read_bytes(vrm, _MOST_AVATAR, "VRM avatar"), "model/gltf-binary")
-        else:
-            self._json({"error": "No such page."}, HTTPStatus.NOT_FOUND)
+    def _get(self, path: str, query: Body) -> Reply:
+        if file := self.server.files.get(path):
+            return Download(file, _TYPES[file.suffix] + "; charset=utf-8")
+        return self.server.service.get(path, query)
 
-    def _stream(self, api: AvatarApi) -> None:
-        self._send(None, "text/event-stream")
-        view = View(api.operator)
-        while not self.server.relay.stopping:
-            picture = view.describe(self.server.relay.call(view.capture).result(5))
-            self.wfile.write(b"data: " + json.dumps({**picture, "task": api.task}).encode() + b"\n\n")
-            time.sleep(1 / 60 if "smooth" in self.path else 1 / 30)
+    def _put(self, path: str, query: Body) -> Reply:
+        length = self.headers.get("Content-Length", "")
+        if not length.isdecimal() or int(length) > avatars.MOST_BYTES:
+            raise RelayError(f"An avatar can be at most {avatars.MOST_BYTES // 2**20} MB.")
+        return self.server.service.put(path, query, self._blocks(int(length)))
+
+    def _blocks(self, left: int) -> Iterator[bytes]:
+        while left:
+            if not (block := self.rfile.read(min(left, _BLOCK))):
+                raise RelayError("The file did not arrive whole. Try again.")
+            left -= len(block)
+            yield block
+
+    def _events(self, events: Events) -> None:
+        with closing(events):
+            first = list(islice(events, 1))  # a refusal comes here, while it can still be a reply of its own
+            self._begin("text/event-stream")
+            for event in chain(first, events):
+                self.wfile.write(b"data: " + json.dumps(event).encode() + b"\n\n")
+
+    def _file(self, download: Download) -> None:
+        try:
+            file = download.path.open("rb")
+        except OSError as error:
+            raise NotFound(f"{download.path.name} cannot be read ({error.strerror}).") from None
+        with file:
+            size = os.fstat(file.fileno()).st_size  # of a recording that is still growing, what there is so far
+            saved_as = f"attachment; filename*=UTF-8''{quote(download.path.name)}" if download.to_save else "inline"
+            self._begin(download.kind, {"Content-Length": str(size), "Content-Disposition": saved_as})
+            for start in range(0, size, _BLOCK):
+                self.wfile.write(file.read(min(size - start, _BLOCK)))
 
     def _json(self, data: object, status: HTTPStatus = HTTPStatus.OK) -> None:
-        self._send(json.dumps(data).encode(), "application/json", status)
+        body = json.dumps(data).encode()
+        self._begin("application/json", {"Content-Length": str(len(body))}, status)
+        self.wfile.write(body)
 
-    def _send(self, body: bytes | None, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+    def _begin(self, kind: str, headers: dict[str, str] | None = None, status: HTTPStatus = HTTPStatus.OK) -> None:
         self.send_response(status)
-        self.send_header("Content-Type", kind)
-        self.send_header("Content-Security-Policy", _POLICY)
-        self.send_header("Cross-Origin-Resource-Policy", "same-origin")
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.send_header("Cache-Control", "no-store")
+        for name, value in ({"Content-Type": kind} | _GUARDS | (headers or {})).items():
+            self.send_header(name, value)
         if self._new_token:
             self.send_header("Set-Cookie", f"{_COOKIE}={self.server.token}; HttpOnly; SameSite=Strict; Path=/")
-        if body is not None:
-            self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body or b"")

@@ -2,41 +2,42 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from relay.body import kinematics, sensors
-from relay.body.settings import BodySettings
 from relay.core import rotations
 from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, SLOT, VRM1_PRESETS, position, rotation
 from relay.core.kernel import F32
 from relay.core.skeleton import PARENT
-from relay.daemon.operator import Operator
-from relay.daemon.output import Output
-from relay.daemon.performance import Performance
-from relay.daemon.system import clock
-from relay.daemon.timeline import Timeline
-from relay.lips.visemes import VOWEL_VISEMES
-from relay.repair.settings import RepairSettings
-from relay.shaping.presets import FIRST_SLOT, derive_presets
+from relay.daemon.live import LiveAvatar
+from relay.dashboard.monitor import Monitor
+from relay.pipeline.avatar import Avatar
+from relay.pipeline.output import Output
+from relay.shaping.matching import FIRST_SLOT
 
+_LEVEL_OVER = 0.15  # s
 _POSE_NAMES, _POSE_STARTS = list(POSE), np.array(list(POSE.values()))
 
 
 class View:
-    def __init__(self, operator: Operator) -> None:
-        self._live, self._avatar = operator.live, operator.live.avatar
+    def __init__(self, avatar: Avatar, live: LiveAvatar | None = None, undelayed: bool = False) -> None:
+        self._live, self._avatar = live, avatar
+        self._monitor = Monitor(avatar) if undelayed else None
         self._room: object = None  # the map that this browser has
-        self._raw: tuple[Timeline, Performance] | None = None
         self._made: deque[tuple[float, dict[str, Any]]] = deque()  # frames that wait for their deadline
         self._on_air: dict[str, Any] = {}
 
-    def capture(self) -> dict[str, Any]:
+    def capture(self, now: float) -> dict[str, Any]:
         """On the frame loop, so it only copies."""
-        now, avatar = clock(), self._avatar
-        picture: dict[str, Any] = {"now": now}
+        avatar = self._avatar
+        level = avatar.levels.between(now - _LEVEL_OVER, now) if avatar.voice else math.nan
+        held = [
+            avatar.table.name(slot) for (kind, slot), on in avatar.cues.latest.items() if kind == "expression" and on
+        ]
+        picture: dict[str, Any] = {"now": now, "held": held, "level": None if math.isnan(level) else level}
+        picture |= self._monitor.capture(now) if self._monitor else {}
         if feed := next((feed for feed in avatar.feeds if feed.frames), None):
             silent = now - feed.track.last_arrival > avatar.profile.repair.silence
             lost = silent or bool(feed.lost_groups())
@@ -52,55 +53,28 @@ class View:
         return picture | self._on_air
 
     def _latest_of(self, output: Output) -> dict[str, Any]:
-        lips, gaze, company = output.performance.lips, output.performance.gaze, self._avatar.timeline.company
-        made: dict[str, Any] = {"time": output.time, "shown": output.values.copy()}
-        made |= {"raw": self._unrepaired(output).copy(), "tracking": output.performance.tracking().name.lower()}
-        made["vowels"] = lips.visemes[VOWEL_VISEMES].round(3).tolist() if lips else None
-        if (body := output.performance.body) and body.is_on:
-            made["body"] = body.scale, body.touching.copy(), made["shown"]
-        if gaze and company:
-            people, rule = company.people, gaze.director.rule
-            made["people"] = [
-                {
-                    "name": person.name,
-                    "speaking": bool(rule.speaking[seat]),
-                    "target": people[target].name if target >= 0 else "",
-                }
-                for seat, (person, target) in enumerate(zip(people, rule.targets.tolist(), strict=False))
-                if person.place(output.time)
-            ]
-        return made
+        frames = {"shown": output.values.copy(), "raw": output.without_relay().copy()}
+        return {"time": output.time, "vowels": None, "names": output.names, **frames, **output.report()}
 
     def describe(self, picture: dict[str, Any]) -> dict[str, Any]:
         """Away from the frame loop: the captured frames as JSON."""
-        for key in ("shown", "raw"):
+        if "body" in picture:
+            scale, touching = picture["body"]
+            picture["body"] = _body(scale, touching, picture["shown"])
+        # With no output yet, as in the set-up, expressions go by their own names.
+        names = picture.pop("names", None) or dict(enumerate(self._avatar.table.expressions, EXPRESSION_START))
+        for key in ("shown", "raw", "untuned", "tuned"):
             if key in picture:
-                picture[key] = self._frame(picture[key].copy())
-        if guiding := self._live.guiding:
+                picture[key] = self._frame(picture[key].copy(), names)
+        if self._live and (guiding := self._live.guiding):
             from relay.dashboard.room import describe_walk
 
             picture["walk"], self._room = describe_walk(guiding, guiding.room is not self._room), guiding.room
-        if "body" in picture:
-            picture["body"] = _body(*picture["body"])
         if picture.get("incoming") is not None:
             picture["incoming"] = _trace(picture["incoming"])
         return picture
 
-    def _unrepaired(self, output: Output) -> F32:
-        timeline = self._avatar.timeline
-        if not self._raw or self._raw[0] is not timeline:
-            plain = replace(self._avatar.profile, repair=RepairSettings(method="none"), body=BodySettings())
-            self._raw = (
-                timeline,
-                Performance(
-                    output.settings,
-                    plain,
-                    Timeline(timeline.table, timeline.feeds, timeline.cues, timeline.first_place),
-                ),
-            )
-        return self._raw[1].render(output.time)
-
-    def _frame(self, values: F32) -> dict[str, Any]:
+    def _frame(self, values: F32, sent_as: dict[int, str]) -> dict[str, Any]:
         if self._avatar.profile.body.enabled:  # the portrait stays on the face
             values[position("Root")] = 0
         numbers, names = values.astype(np.float64).round(4).tolist(), self._avatar.table.expressions
@@ -110,14 +84,12 @@ class View:
             for index, at in enumerate(_POSE_STARTS.tolist())
             if numbers[at + 3] == numbers[at + 3]
         }
-        # For a preview avatar without Perfect Sync: the presets that came, or else derived ones.
         given = values[FIRST_SLOT["vrm0"] :][: len(VRM1_PRESETS)]
         own = values[FIRST_SLOT["vrm1"] :][: len(VRM1_PRESETS)]
-        sent = np.fmax(given, own)
-        derive_presets(values, FIRST_SLOT["vrm1"])
-        presets = np.nan_to_num(np.fmax(sent, own)).astype(np.float64).round(3).tolist()
+        presets = np.nan_to_num(np.fmax(given, own)).astype(np.float64).round(3).tolist()
         return {
             "weights": weights,
+            "sent": {name: numbers[slot] for slot, name in sent_as.items() if numbers[slot] == numbers[slot]},
             "poses": poses,
             "presets": dict(zip(VRM1_PRESETS, presets, strict=True)),
             "trace": _trace(values),

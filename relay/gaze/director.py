@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from relay.gaze.appeal import AppealRule
-from relay.gaze.company import SELF, Company
 from relay.gaze.natural import NaturalRule
+from relay.gaze.participants import SELF, Participants
 from relay.gaze.rule import STEP, Rule
 from relay.gaze.settings import GazeSettings
 
@@ -15,15 +15,15 @@ _MOST_BEHIND = 10.0  # s that are caught up on after a pause, or heard again aft
 
 
 class Director:
-    def __init__(self, settings: GazeSettings, company: Company, delay: float) -> None:
+    def __init__(self, settings: GazeSettings, participants: Participants, delay: float) -> None:
         self.rule = RULES[settings.method](settings, delay)
-        self._company, self._aura = company, settings.aura
+        self._participants, self._aura = participants, settings.aura
         self._step = -math.inf
 
     def advance(self, time: float) -> None:
         wanted = math.floor(time / STEP + 1e-6)
         self._step = max(self._step, wanted - round(_MOST_BEHIND / STEP))
-        people = self._company.people
+        people = self._participants.people
         while self._step < wanted:
             self._step += 1
             now, heard = self._step * STEP + 1e-6, (self._step + self.rule.ahead) * STEP + 1e-6

@@ -22,7 +22,7 @@ _MONOLOGUE = 12.0  # s after which a speaker addresses the viewers
 _BREATH = 1.0  # s
 _SHORTEST_LOOK = 0.6  # s
 
-# From `scripts.score_gaze --tune`. Seconds of memory and of foresight; the weights of foresight, of the
+# From `scripts.gaze.score --tune`. Seconds of memory and of foresight; the weights of foresight, of the
 # last few seconds, of leading the talk and of an exchange; and the lead that it takes to draw the gaze.
 TUNED = np.array([0.56, 0.28, 0.3, 0.28, 0.27, 0.07, 0.02])
 _MEMORY, _FORESIGHT, _COMING, _RECENT, _LEADING, _EXCHANGE, _MARGIN = range(7)

@@ -6,10 +6,11 @@ Spectra are taken at the sound's own sample rate, so nothing is resampled.
 import numpy as np
 
 from relay.core.kernel import F32, F64, kernel
+from relay.lips import texture
 
 RATE = 100  # frames a second
 BANDS = 36
-FEATURES = 2 * BANDS + 2
+FEATURES = 2 * BANDS + texture.TEXTURES + 2
 _WINDOW = 0.025  # s, ending at the frame's time
 _LOWEST, _HIGHEST = 100.0, 6500.0  # Hz
 
@@ -23,35 +24,43 @@ def _mel(hertz: F64) -> F64:
     return np.log1p(hertz / 700)
 
 
+def _hann(samples: float) -> F32:
+    return np.hanning(round(samples) + 2)[1:-1].astype(np.float32)
+
+
 class Spectrum:
-    """Cuts a stream into frames and gives each one's band powers in dB."""
+    """Cuts a stream into frames and gives each one's band powers in dB, followed by its texture."""
 
     def __init__(self, rate: int, stretch: float = 1.0) -> None:
         """`stretch` moves every formant by that factor, which training uses to imitate other speakers."""
         self._rate = rate
-        self._window = np.hanning(round(_WINDOW * rate) + 2)[1:-1].astype(np.float32)
-        self._size = 1 << (len(self._window) - 1).bit_length()
+        self._window, self._long_window = _hann(_WINDOW * rate), _hann(texture.WINDOW * rate)
+        self._size = len(self._long_window)
+        self._texture = texture.Texture()
         edges = np.linspace(_mel(np.array(_LOWEST)), _mel(np.array(_HIGHEST)), BANDS + 2)
         places = _mel(np.fft.rfftfreq(self._size, 1 / rate) * stretch)
         bank = np.maximum(1 - np.abs(places[:, None] - edges[1:-1]) / (edges[1] - edges[0]), 0)
         bank = bank[: np.flatnonzero(bank.any(axis=1))[-1] + 1]
         self._bank = (bank * 2 / (self._size * (self._window**2).sum())).astype(np.float32)
-        self._pending = np.zeros(len(self._window), dtype=np.float32)
+        self._pending = np.zeros(self._size, dtype=np.float32)
         self._consumed = 0  # samples that have left `_pending`, counting the silence that it starts with
         self.frames = 0
 
     def push(self, samples: F32) -> F32:
         """Frame n ends (n + 1) / RATE seconds into the stream."""
-        pending, width = np.concatenate([self._pending, samples]), len(self._window)
+        pending, width = np.concatenate([self._pending, samples]), self._size
         total = (self._consumed + len(pending) - width) * RATE // self._rate
         starts = np.arange(self.frames + 1, total + 1) * self._rate // RATE - self._consumed
         frames = pending[starts[:, None] + np.arange(width)]
         kept = int(starts[-1]) if len(starts) else 0
         self._pending, self._consumed, self.frames = pending[kept:], self._consumed + kept, total
-        frames -= frames.mean(axis=1, keepdims=True)
-        spectra = np.fft.rfft(frames * self._window, self._size)[:, : len(self._bank)]
-        bands: F32 = 10 * np.log10((spectra.real**2 + spectra.imag**2) @ self._bank + np.float32(1e-13))
-        return bands
+        powers = self._powers(frames[:, -len(self._window) :], self._window, len(self._bank))
+        textures = self._texture.push(self._powers(frames, self._long_window, texture.BINS))
+        return np.hstack([10 * np.log10(powers @ self._bank + np.float32(1e-13)), textures], dtype=np.float32)
+
+    def _powers(self, frames: F32, window: F32, bins: int) -> F32:
+        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * window, self._size)[:, :bins]
+        return np.asarray(spectra.real**2 + spectra.imag**2, dtype=np.float32)
 
 
 @kernel
@@ -91,6 +100,7 @@ class Levels:
     def push(self, bands: F32) -> F32:
         features = np.empty((len(bands), FEATURES), dtype=np.float32)
         _relate(bands, self._frames, self._smooth, self._least, self._peak, features)
+        features[:, 2 * BANDS : -2] = bands[:, BANDS:]
         self._frames += len(bands)
         return features
 

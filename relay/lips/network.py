@@ -5,20 +5,21 @@ latest opinion that its delay allows.
 """
 
 import math
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 
-from relay.core.errors import RelayError
 from relay.core.kernel import F32, kernel
 from relay.core.layers import affine
 
 LAGS = (0, 2, 5, 12)  # frames
 VOWELS = "aiueo"
-SILENT, VOWEL, CLOSED, CONSONANT = range(4)  # what the mouth is doing; CLOSED is m, b or p
-OUTPUTS = len(VOWELS) + 4  # per read-out: which vowel, then that
-VERSION = 1
-SHIPPED = Path(__file__).with_name("vowels.npz")
+# What the mouth is doing. SILENT is any sound but a voice; CLOSED is m, b or p; BITTEN is f or v; HISSED is s or z;
+# ROUNDED is w, an English r or sh; CONSONANT is any other.
+SILENT, VOWEL, CLOSED, CONSONANT, BITTEN, HISSED, ROUNDED = range(7)
+DOINGS = ROUNDED + 1
+OUTPUTS = len(VOWELS) + DOINGS  # per read-out: which vowel, then that
+VERSION = 2  # of a stored model
 
 
 @kernel
@@ -56,14 +57,8 @@ def _run(features: F32, dense: F32, gates: F32, recurrent: F32, read_out: F32, s
 
 
 class Network:
-    def __init__(self, path: Path = SHIPPED) -> None:
-        with np.load(path) as stored:
-            if stored["version"] > VERSION:
-                raise RelayError(f"{path} was trained by a newer relay. Upgrade relay to use it.")
-            self._layers = [
-                np.ascontiguousarray(stored[name], dtype=np.float32)
-                for name in ("dense", "gates", "recurrent", "read_out")
-            ]
+    def __init__(self, layers: Sequence[F32]) -> None:
+        self._layers = layers
         self._state = np.zeros(len(self._layers[2]) - 1, dtype=np.float32)
 
     def push(self, features: F32) -> F32:

@@ -1,94 +1,71 @@
-"""The lips stage: blends the voice's mouth over the tracked one, for one output."""
+"""The lips stage: keeps the performer's voice on the timeline, and gives each output a mouth that follows it."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Self
 
 import numpy as np
 
-from relay.core.channels import SHAPE_SLICE, SLOT
-from relay.core.fader import Fader
-from relay.core.kernel import F32, F64, Flags, kernel
+from relay.core.stage import OutputView, Stage, Step, rehearse
+from relay.core.track import MAX_DELAY
+from relay.core.voice_settings import VoiceSettings
 from relay.lips.learning import Learner
+from relay.lips.messages import ONE, VisemeMessages
+from relay.lips.mouth import Mouth
 from relay.lips.settings import LipsSettings
-from relay.lips.visemes import ARTICULATORS, TO_VOWELS, VISEMES, matrix, vowel_shapes
+from relay.lips.visemes import matrix
 from relay.lips.voice import Voice
 
-_HAND_OVER = 0.15  # s
-_JAW, _FIRST_SHAPE = SLOT["jawOpen"], SHAPE_SLICE.start
-_PRESET_SETS = SLOT["A"], SLOT["aa"]
-_ALL_REPLACED = np.ones(len(TO_VOWELS), dtype=np.bool_)
 
+class LipsStage(Stage):
+    adds_motion = True
 
-@kernel
-def _blend(values: F32, first: int, z: F64, x: F64, gain: float, share: float, replaced: Flags, add: bool) -> None:
-    """Y = G Z X, mixed into the channels from `first`. Absent channels are added only with `add`."""
-    for row in range(len(z)):
-        spoken = used = 0.0
-        for column in range(len(x)):
-            spoken += gain * z[row, column] * x[column]
-            used += abs(z[row, column])
-        tracked = values[first + row] * 1.0
-        if math.isnan(tracked):
-            if not (add and (used > 0 or replaced[row])):
-                continue
-            tracked = 0.0
-        elif not (used > 0 or replaced[row]):
-            continue
-        spoken = min(max(spoken if replaced[row] else tracked + spoken, 0.0), 1.0)
-        values[first + row] = tracked + share * (spoken - tracked)
-
-
-class Lips:
-    def __init__(self, settings: LipsSettings, voice: Voice, presets: int | None, learner: Learner | None) -> None:
+    def __init__(self, settings: LipsSettings, source: VoiceSettings, presets: int | None) -> None:
         """`presets` is the first slot of the VRM presets that the profile asks for."""
-        self.visemes = np.zeros(len(VISEMES))
-        self.share = 0.0  # of the voice in the mouth
-        self.teaches = False  # only the output with the best view of the voice does
-        self._settings, self._voice, self._presets, self._learner = settings, voice, presets, learner
-        self._z = matrix(settings)
-        self._revision = 0
-        self._fader: Fader | None = None
-        self._jaw_moves = self._presets_move = self._own_presets = False
+        self._settings, self._source, self._presets = settings, source, presets
+        self.voice = Voice(MAX_DELAY) if source.is_audio or source.osc else None
+        self.learner = Learner(matrix(replace(settings, matrix="standard"))) if settings.learn and self.voice else None
+        self._messages = VisemeMessages(self.voice) if self.voice and source.osc else None
 
-    def apply(self, values: F32, time: float, delay: float, fill_ends: float | None, muted: bool = False) -> None:
-        """`fill_ends` is None while the face is tracked, and infinite while no recovery is in view."""
-        settings, jaw = self._settings, float(values[_JAW])
-        vowels = [values[first : first + len(TO_VOWELS)] for first in _PRESET_SETS if values[first] == values[first]]
-        faceless = math.isnan(jaw) and not vowels
-        heard = self._voice.heard_near(time)
-        # The hand-back is over by the time tracking resumes, so tracked values are not touched.
-        in_gap = fill_ends is not None and fill_ends - time > _HAND_OVER + 0.02
-        if settings.blend == "tracker" or muted:
-            wanted = 0.0
-        elif settings.blend == "voice" or in_gap or faceless:
-            wanted = 1.0
-        else:
-            wanted = settings.mix if settings.blend == "mix" and heard else 0.0
-        self._fader = self._fader or Fader(wanted)
-        self._fader.aim(wanted, time, _HAND_OVER)
-        self.share = min(max(self._fader.at(time), 0.0), 1.0)
-        self._voice.read(time, delay, settings.mode == "winner", self.visemes)
-        if self._learner and self.teaches and heard and fill_ends is None and not math.isnan(jaw):
-            self._learner.observe(self.visemes, values[SHAPE_SLICE].astype(np.float64))
+    @property
+    def needs_no_tracker(self) -> bool:
+        return self.voice is not None
 
-        # Some VMC senders list both kinds of mouth and move only one. Driving both would open it twice.
-        self._jaw_moves |= jaw > 0
-        self._presets_move = self._presets_move or any(own.max() > 0 for own in vowels)
-        has_shapes = not math.isnan(jaw) and (self._jaw_moves or not self._presets_move)
-        if not self.share or not self.visemes.any():  # the matrix can change unseen
-            self._take_what_was_learned()
-        if self.share and (has_shapes or (faceless and self._presets is None)):
-            _blend(values, _FIRST_SHAPE, self._z, self.visemes, settings.gain, self.share, ARTICULATORS, faceless)
-        self._own_presets = not faceless and (self._presets_move or math.isnan(jaw))
+    def carry_on_from(self, old: Self) -> None:
+        if self.voice and old.voice:
+            self.voice = old.voice
+            self._messages = (old._messages or VisemeMessages(self.voice)) if self._source.osc else None
+        if self.learner and old.learner and self._settings.standard == old._settings.standard:
+            self.learner = old.learner
 
-    def apply_to_presets(self, values: F32) -> None:
-        """For an avatar with only the five vowels. Call it after `apply`, once presets have been derived."""
-        for first in _PRESET_SETS if self.share else ():
-            if first == self._presets or self._own_presets:
-                gain, asked = self._settings.gain, first == self._presets
-                _blend(values, first, TO_VOWELS, self.visemes, gain, self.share, _ALL_REPLACED, asked)
+    def hear(self, address: str, arguments: Sequence[object], now: float) -> None:
+        if self._messages:
+            self._messages.receive(address, arguments, now + self._source.offset)
 
-    def _take_what_was_learned(self) -> None:
-        if self._learner and self._learner.revision != self._revision:
-            self._revision = self._learner.revision
-            self._z = matrix(replace(self._settings, learned=vowel_shapes(self._learner.vowels)))
+    def step_for(self, output: OutputView, old: Step | None) -> Step | None:
+        if not self.voice:
+            return None
+        mouth = Mouth(self._settings, self.voice, self._presets, self.learner)
+        mouth.teaches = output.sees_furthest
+        return mouth
+
+    def warm_up(self) -> None:
+        if self.voice:
+            _warm_up_mouth()
+        if self._source.is_audio:
+            _warm_up_analyser()
+
+
+@cache
+def _warm_up_mouth() -> None:
+    stage = LipsStage(LipsSettings(blend="mix", learn=True), VoiceSettings(osc=True), None)
+    stage.hear(ONE, ("aa", 1.0), 0.0)
+    rehearse(stage.step_for(OutputView(), None) or Step())
+
+
+@cache
+def _warm_up_analyser() -> None:
+    from relay.lips.analyser import Analyser
+
+    Voice(0.0).hear(0.1, Analyser(16000).push(np.zeros(1600, dtype=np.float32)))

@@ -1,6 +1,7 @@
 """The 15 Oculus visemes, and the matrix Z that turns them into shapes.
 
-The paper does not print Z. These are our own estimates; `relay calibrate vowels` measures the real thing.
+The paper does not print Z. Here, which shapes make each viseme is our own estimate, and how far the vowels move them
+is measured from real takes. `relay calibrate vowels` measures a performer's own.
 """
 
 from collections.abc import Mapping
@@ -17,15 +18,24 @@ VISEMES = ("sil", "PP", "FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR", "aa", "E
 VOWEL_VISEMES = [VISEMES.index(name) for name in ("aa", "ih", "ou", "E", "oh")]  # a, i, u, e, o
 PP, FF = VISEMES.index("PP"), VISEMES.index("FF")
 
+# How far each shape goes in ordinary speech: the median of five performers, from `scripts.lips.measure_matrix`.
 # A name without a side means both sides.
+SIZES = {"jawOpen": 0.49, "mouthLowerDown": 0.57, "mouthUpperUp": 0.3, "mouthStretch": 0.28}
+SIZES |= {"mouthPucker": 0.29, "mouthFunnel": 0.25, "mouthDimple": 0.08}
+_SHARES_OF_SIZE = {
+    "aa": {"jawOpen": 1, "mouthLowerDown": 0.9, "mouthUpperUp": 0.75, "mouthStretch": 0.45},
+    "ih": {"jawOpen": 0.16, "mouthLowerDown": 0.8, "mouthUpperUp": 1, "mouthStretch": 1, "mouthDimple": 1},
+    "ou": {"jawOpen": 0.16, "mouthPucker": 1, "mouthFunnel": 0.6},
+    "E": {"jawOpen": 0.55, "mouthLowerDown": 1, "mouthUpperUp": 1, "mouthStretch": 0.9},
+    "oh": {"jawOpen": 0.65, "mouthFunnel": 1, "mouthPucker": 0.5, "mouthLowerDown": 0.2},
+}
+# What cannot be measured so: in a take, these shapes show the mood far more than the vowel, and consonants are brief.
 _ESTIMATES: dict[str, dict[str, float]] = {
-    "aa": {"jawOpen": 0.5, "mouthLowerDown": 0.4, "mouthUpperUp": 0.15, "mouthStretch": 0.15, "browInnerUp": 0.06},
-    "ih": {"jawOpen": 0.08, "mouthLowerDown": 0.35, "mouthUpperUp": 0.2, "mouthStretch": 0.35, "mouthSmile": 0.25}
-    | {"mouthDimple": 0.15, "cheekSquint": 0.1, "eyeSquint": 0.05},
-    "ou": {"jawOpen": 0.08, "mouthPucker": 0.7, "mouthFunnel": 0.3, "cheekPuff": 0.04},
-    "E": {"jawOpen": 0.27, "mouthLowerDown": 0.45, "mouthUpperUp": 0.2, "mouthStretch": 0.32, "mouthSmile": 0.12}
-    | {"cheekSquint": 0.06},
-    "oh": {"jawOpen": 0.33, "mouthFunnel": 0.5, "mouthPucker": 0.35, "mouthLowerDown": 0.1, "browInnerUp": 0.04},
+    "aa": {"browInnerUp": 0.06},
+    "ih": {"mouthSmile": 0.25, "cheekSquint": 0.1, "eyeSquint": 0.05},
+    "ou": {"cheekPuff": 0.04},
+    "E": {"mouthSmile": 0.12, "cheekSquint": 0.06},
+    "oh": {"browInnerUp": 0.04},
     "PP": {"mouthPress": 0.4, "mouthRollLower": 0.2, "mouthRollUpper": 0.2, "jawOpen": 0.05, "mouthClose": 0.05},
     "FF": {"mouthRollLower": 0.55, "mouthUpperUp": 0.3, "jawOpen": 0.06, "mouthShrugLower": 0.1},
     "TH": {"jawOpen": 0.16, "tongueOut": 0.2, "mouthLowerDown": 0.2, "mouthUpperUp": 0.15},
@@ -61,9 +71,14 @@ def _column(weights: Mapping[str, float]) -> list[float]:
     return [weights.get(name, weights.get(name.removesuffix("Left").removesuffix("Right"), 0.0)) for name in SHAPES]
 
 
+def _built_in(viseme: str) -> list[float]:
+    measured = {stem: share * SIZES[stem] for stem, share in _SHARES_OF_SIZE.get(viseme, {}).items()}
+    return _column(measured | _ESTIMATES.get(viseme, {}))
+
+
 def matrix(settings: LipsSettings) -> F64:
-    """Z, as shapes by visemes: the performer's own vowels where measured, our estimates elsewhere."""
-    z = np.array([_column(_ESTIMATES.get(name, {})) for name in VISEMES]).T
+    """Z, as shapes by visemes: the performer's own vowels where measured, the built-in ones elsewhere."""
+    z = np.array([_built_in(name) for name in VISEMES]).T
     _set_vowels(z, settings.standard)
     if settings.learn:
         _set_vowels(z, settings.learned)

@@ -3,6 +3,7 @@
 import re
 import types
 import typing
+from collections.abc import Collection, Iterator
 from dataclasses import MISSING, Field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, Literal, NoReturn, TypeVar
@@ -13,12 +14,14 @@ from relay.core import text
 from relay.core.channels import SHAPES, shape_name
 from relay.core.errors import RelayError
 from relay.core.files import read_text
-from relay.core.settings import Address
+from relay.core.settings import Address, ipv6_address
 
 MAX_BYTES = 2**20
 _MAX_VALUES = 100_000  # bounds what aliases can multiply a small file into
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 _ODD_SPACES = "\u00a0\u3000"
+# YAML would take the brackets of an unquoted [::1]:39539 for a list.
+_BARE_IPV6 = re.compile(r"(?:(?<=[:,-] )|(?<=\[))(\[[\da-fA-F]*:[\w:.%]+\]:\d+)(?=[ \t]*(?:$|[,}\]#]))", re.MULTILINE)
 _Section = TypeVar("_Section")
 Key = tuple[str | int, ...]
 
@@ -27,11 +30,17 @@ def key_name(spelling: str) -> str:
     return re.sub(r"[- ]", "_", text.plain(spelling).lower())
 
 
+def unquoted(spelling: str) -> str:
+    """Without the quotes that Explorer's "Copy as path" adds."""
+    quoted = re.fullmatch(r"""\s*["'\u201c\u2018](.+)["'\u201d\u2019]\s*""", spelling)
+    return quoted[1] if quoted else spelling
+
+
 def parse_address(spelling: str) -> Address:
     """HOST:PORT, HOST or PORT. Raises ValueError."""
     match = re.fullmatch(r"(\d+)|([A-Za-z0-9._-]*)(?:\s*:\s*(\d+))?", text.plain(spelling))
     if not match or not match.group():
-        raise ValueError(spelling)
+        return ipv6_address(text.plain(spelling))
     port = match[1] or match[3]
     if port and not 0 < int(port) < 65536:
         raise ValueError(spelling)
@@ -50,11 +59,13 @@ class Document:
             flags=re.MULTILINE,
         )
         self.source = re.sub(r"[ \t]+$", "", self.source, flags=re.MULTILINE)
+        self.source = _BARE_IPV6.sub(r"'\1'", self.source)
         self._lines: dict[Key, int] = {}
         self._values = 0
         self.root = self._compose()
 
     def read(self, section: type[_Section]) -> _Section:
+        self._top = section
         return typing.cast(_Section, self._convert(self.root, section, (), None))
 
     def fail(self, key: Key, problem: str) -> NoReturn:
@@ -126,7 +137,7 @@ class Document:
             name = key_name(name_node.value)
             self._claim((*key, name), name_node)
             if name not in declared:
-                self.fail((*key, name), f"unknown key. Did you mean `{text.nearest(name, declared)}`?")
+                self.fail((*key, name), f"unknown key. {_advice(name, declared, self._top)}")
             if not _is_null(value):
                 values[name] = self._convert(value, declared[name].type, (*key, name), declared[name])
         for name, field in declared.items():
@@ -159,7 +170,7 @@ class Document:
         if kind is str:
             return value
         if kind is Path:
-            return self.path.parent / Path(value).expanduser()
+            return self.path.parent / Path(unquoted(value)).expanduser()
         word = text.plain(value).strip("\u201c\u201d\u2018\u2019").lower()
         if typing.get_origin(kind) is Literal:
             choices = typing.get_args(kind)
@@ -186,6 +197,24 @@ class Document:
         if kind is int and number != int(number):
             self.fail(key, f"expected a whole number, not `{value}`.")
         return kind(number)
+
+
+def _advice(name: str, declared: Collection[str], top: Any) -> str:
+    """For a key that its section lacks. It is either misspelt or in the wrong place."""
+    homes = list(_homes(name, top, ""))
+    if guess := text.nearest(name, declared, 0.8 if homes else 0.6):
+        return f"Did you mean `{guess}`?"
+    if homes:
+        return f"It belongs {' or '.join(f'under `{home}`' if home else 'at the top, unindented' for home in homes)}."
+    return f"The keys here are {', '.join(declared)}."
+
+
+def _homes(name: str, section: Any, place: str) -> Iterator[str]:
+    for field in fields(section):
+        if field.name == name:
+            yield place
+        for kind in filter(is_dataclass, (field.type, *typing.get_args(field.type))):
+            yield from _homes(name, kind, f"{place}.{field.name}".lstrip("."))
 
 
 def _is_null(node: yaml.Node) -> bool:

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any, Literal
 
-from relay.desk.settings import Binding
+from relay.profile.devices import Binding
+from relay.profile.hotkeys import Hotkey
 from relay.profile.save import plain_data
 from relay.profile.schema import VERSION, Profile
 
 _HEADER = """\
 # Every setting, at its default. A profile needs only `version` and what it changes.
 # Lines that start with #> show what a list, a table or an optional section holds, also at its defaults.
-# NAME, and the MIDI note, stand for values that you have to give.
+# NAME, the MIDI note and the hotkey stand for values that you have to give.
 # Generated from the schema by `relay init --reference`.
 """
-_EXAMPLES = {(Binding, "note"): 60, (Binding, "target"): "NAME"}  # a binding is not valid at its defaults
+# These are not valid at their defaults.
+_EXAMPLES = {(Binding, "note"): 60, (Binding, "target"): "NAME", (Hotkey, "keys"): "f13", (Hotkey, "target"): "NAME"}
 
 
 def reference_profile() -> str:

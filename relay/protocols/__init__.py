@@ -29,6 +29,7 @@ class Tracker:
     leased: bool = False  # the stream ends unless the request is renewed
     tcp_request: bytes = b""
     tcp_stop: bytes = b""
+    answers_on_usual_port: bool = False  # whichever port asked
 
 
 TRACKERS = {
@@ -41,6 +42,7 @@ TRACKERS = {
         lambda port: (ifm.REQUEST_UDP,),
         tcp_request=ifm.REQUEST_TCP,
         tcp_stop=ifm.STOP_TCP,
+        answers_on_usual_port=True,
     ),
     "facemotion3d": Tracker(
         "Facemotion3d",
@@ -50,6 +52,7 @@ TRACKERS = {
         lambda port: (ifm.FACEMOTION_REQUEST_UDP,),
         tcp_request=ifm.FACEMOTION_REQUEST_TCP,
         tcp_stop=ifm.FACEMOTION_STOP,
+        answers_on_usual_port=True,
     ),
     "fmv3": Tracker("iFacialMocap v3", BinaryDecoder, (Address(_ANY, 49983),), 49983, leased=True),
     "livelink": Tracker("Live Link Face", LiveLinkDecoder, (Address(_ANY, 11111),)),

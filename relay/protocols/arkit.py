@@ -10,9 +10,7 @@ import numpy as np
 
 from relay.core import rotations
 from relay.core.channels import SHAPES, SLOT, ChannelTable, empty_frame, other_side, position, rotation, shape_name
-from relay.core.errors import PacketError
 from relay.core.kernel import F32, kernel
-from relay.protocols.codec import MAX_VALUE
 
 _HEAD, _TRAVEL = rotation("Head").start, position("HeadTravel").start
 _RAW_LEFT_EYE, _RAW_RIGHT_EYE = rotation("RightEye").start, rotation("LeftEye").start
@@ -29,11 +27,9 @@ class RawNames:
         self._slots: dict[str, int | None] = {}
 
     def frame(self, names: Sequence[str], weights: Sequence[float]) -> F32:
-        check(weights)
         values = empty_frame()
         for name, weight in zip(names, weights, strict=True):
-            slot = self._slots.get(name) or self._learn(name)
-            if slot is not None:
+            if weight == weight and (slot := self._slots.get(name) or self._learn(name)):
                 values[slot] = weight
         return values
 
@@ -43,11 +39,6 @@ class RawNames:
         if len(self._slots) < _MAX_SPELLINGS:
             self._slots[name] = slot
         return slot
-
-
-def check(numbers: Sequence[float]) -> None:
-    if not sum(map(abs, numbers)) < MAX_VALUE:
-        raise PacketError("a value is NaN, infinite or absurdly large")
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""Face Cap's live mode: OSC with numbered shapes, and no marker for the end of a frame."""
+"""Face Cap's live mode: OSC with numbered shapes, and no marker for the end of a frame.
+
+Its axes are right-handed and mirrored, like its names. The two cancel, so its numbers are ours as they stand.
+"""
 
 import math
 import struct
@@ -26,12 +29,13 @@ _SLOTS = [SLOT[other_side(name)] for name in RAW_NAMES]
 _LAYOUTS = {
     b"/W\0\0,if\0": struct.Struct(">if"),
     b"/HT\0,fff\0\0\0\0": struct.Struct(">3f"),
+    b"/HR\0,fff\0\0\0\0": struct.Struct(">3f"),
     b"/HRQ\0\0\0\0,ffff\0\0\0": struct.Struct(">4f"),
     b"/ELR\0\0\0\0,ff\0": struct.Struct(">2f"),
     b"/ERR\0\0\0\0,ff\0": struct.Struct(">2f"),
 }
 _IDLE = 0.008  # s
-_UNIT = 0.01  # m, by the word of one imitator
+_UNIT = 0.01  # m, going by the vendor's example scene
 
 
 class FaceCapDecoder(Decoder):
@@ -48,9 +52,8 @@ class FaceCapDecoder(Decoder):
             for prefix, layout in _LAYOUTS.items():
                 if message.startswith(prefix) and len(message) == len(prefix) + layout.size:
                     entries.append((prefix[:4].rstrip(b"\0"), layout.unpack_from(message, len(prefix))))
-                    arkit.check(entries[-1][1])
                     break
-        if not entries and b"/HR\0" not in packet:  # /HR says again what /HRQ says
+        if not entries:
             raise PacketError("not Face Cap's messages")
         for address, numbers in entries:
             key = address, numbers[0] if address == b"/W" else 0
@@ -59,7 +62,8 @@ class FaceCapDecoder(Decoder):
             if not self._seen:
                 self._began = arrival
             self._seen.add(key)
-            self._store(address, numbers)
+            if self.usable(numbers):
+                self._store(address, numbers)
         self.deadline = arrival + _IDLE
 
     def flush(self) -> Iterator[Frame]:
@@ -72,19 +76,21 @@ class FaceCapDecoder(Decoder):
         if address == b"/W" and 0 <= numbers[0] < len(_SLOTS):
             self._values[_SLOTS[int(numbers[0])]] = numbers[1]
         elif address == b"/HT":
-            self._values[position("HeadTravel")] = -_UNIT * numbers[0], _UNIT * numbers[1], _UNIT * numbers[2]
+            self._values[position("HeadTravel")] = [_UNIT * axis for axis in numbers]
         elif address == b"/HRQ":
-            # The vendor's (x, y, -z, -w) is for a head that faces -Z. Ours faces +Z.
-            x, y, z, w = numbers
-            self._values[rotation("Head")] = x, -y, -z, w
+            self._values[rotation("Head")] = numbers
+        elif address == b"/HR":
+            if (b"/HRQ", 0) not in self._seen:  # which says the same without an order of axes to guess
+                arkit.store_pose(self._values, numbers, None, None, None)
         elif address != b"/W":
             angles = numbers[0], numbers[1], 0.0
             arkit.store_pose(self._values, None, None, *((angles, None) if address == b"/ELR" else (None, angles)))
 
 
 def encode(values: F32) -> bytes:
-    _, travel, left_eye, right_eye = arkit.raw_pose(values)
-    x, y, z, w = values[rotation("Head")].tolist() if arkit.has_head(values) else IDENTITY
-    messages = [osc.message("/HT", *(axis / _UNIT for axis in travel)), osc.message("/HRQ", x, -y, -z, w)]
+    head, (x, y, z), left_eye, right_eye = arkit.raw_pose(values)
+    turn = values[rotation("Head")].tolist() if arkit.has_head(values) else IDENTITY
+    messages = [osc.message("/HT", -x / _UNIT, y / _UNIT, z / _UNIT), osc.message("/HR", *head)]
+    messages.append(osc.message("/HRQ", *turn))
     messages += [osc.message("/ELR", *left_eye[:2]), osc.message("/ERR", *right_eye[:2])]
     return osc.bundle(messages + [osc.message("/W", RAW_NAMES.index(name), w) for name, w in arkit.raw_shapes(values)])

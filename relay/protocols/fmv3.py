@@ -16,8 +16,9 @@ HELLO, SCHEMA, SCHEMA_ACK, FRAME, GET_SCHEMA, PING, PONG, STOP, ERROR = range(1,
 _HEADER = struct.Struct("<4sBBHQIIIIHHI")
 _START, _LAYOUT, _POSE = struct.Struct("<QHHII"), struct.Struct("<HBBH"), struct.Struct("<12f")
 _REVISION, _FIXED_52 = 6, 1
+_TRACKED, _PLAYBACK = 1, 2  # in playback, the first speaks of the camera and not of the frame
 _VALUE_TYPES = {1: "h", 2: "i"}
-_MAX_BODY = 2**16
+_MAX_BODY = 2**18
 _PING_EVERY, _RETRY_EVERY = 3.0, 1.0  # s
 FIXED_NAMES = sorted(SHAPES)
 
@@ -61,7 +62,7 @@ class BinaryDecoder(Decoder):
             if whole is not None and kind == SCHEMA:
                 self._adopt(session, schema, whole)
             elif whole is not None and kind == FRAME:
-                return self._frame(session, schema, sequence, whole, bool(flags & 1), arrival)
+                return self._frame(session, schema, sequence, whole, bool(flags & (_TRACKED | _PLAYBACK)), arrival)
         except (struct.error, LookupError, UnicodeDecodeError):
             raise PacketError("not a v3 packet of iFacialMocap or Facemotion3d") from None
         return ()
@@ -114,14 +115,13 @@ class BinaryDecoder(Decoder):
             return []
         percents = struct.unpack(f"<{len(self._names)}{self._value_type}", body[: -_POSE.size])
         pose = _POSE.unpack(body[-_POSE.size :])
-        arkit.check(pose)
-        values = self._slots.frame(self._names, [percent / 100 for percent in percents])
+        values = self._slots.frame(self._names, self.usable_weights([percent / 100 for percent in percents]))
         # With no timestamp a late frame has no place to go, and it would show as a twitch.
         stale = self._sequence is not None and (self._sequence - sequence) % 2**32 < 2**31
         if stale and now - self._last_frame < _RETRY_EVERY:
             return []
         self._sequence, self._last_frame = sequence, now
-        arkit.store_pose(values, pose[:3], pose[3:6], pose[9:], pose[6:9])
+        arkit.store_pose(values, *map(self.usable, (pose[:3], pose[3:6], pose[9:], pose[6:9])))
         return [Frame(values if tracked else empty_frame(), now, tracked=tracked)]
 
 

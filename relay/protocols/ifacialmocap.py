@@ -1,9 +1,10 @@
 """The text frames of iFacialMocap (v1 and v2) and Facemotion3d."""
 
+import math
 import re
 from collections.abc import Iterable
 
-from relay.core.channels import ChannelTable, empty_frame
+from relay.core.channels import ChannelTable, empty_frame, shape_name
 from relay.core.errors import PacketError
 from relay.core.frame import Frame
 from relay.core.kernel import F32
@@ -44,10 +45,16 @@ class TextDecoder(Decoder):
         if not marker or len(pose) < len(_POSE_LENGTHS):
             raise PacketError("the frame is cut short")
         head = pose["head"]
-        arkit.check([number for numbers in pose.values() for number in numbers])
-        values = self._names.frame(list(weights), list(weights.values()))
-        arkit.store_pose(values, head[:3], head[3:] or None, pose["leftEye"], pose["rightEye"])
+        values = self._names.frame(list(weights), self.usable_weights(list(weights.values())))
+        arkit.store_pose(values, *map(self.usable, (head[:3], head[3:] or None, pose["leftEye"], pose["rightEye"])))
         return (Frame(values, arrival),)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def _weights(text: str) -> dict[str, float]:
@@ -55,9 +62,9 @@ def _weights(text: str) -> dict[str, float]:
     for field in text.split("|"):
         name, joined, percent = field.partition("&" if "&" in field else "-")
         if joined:
-            weights[name.strip()] = float(percent) / 100
-        elif name.strip():
-            raise ValueError(field)
+            weights[name.strip()] = _number(percent) / 100
+        elif shape_name(name):
+            weights[name.strip()] = math.nan
     return weights
 
 
@@ -67,7 +74,7 @@ def _pose(text: str) -> dict[str, list[float]]:
         name, _, numbers = field.partition("#")
         name = name.strip()
         if name in _POSE_LENGTHS and name not in pose:  # real frames can end in junk
-            pose[name] = [float(number) for number in numbers.split(",") if number.strip()]
+            pose[name] = [_number(number) for number in numbers.split(",") if number.strip()]
             if len(pose[name]) not in _POSE_LENGTHS[name]:
                 raise ValueError(field)
     return pose

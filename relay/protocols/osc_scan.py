@@ -15,8 +15,11 @@ _MALFORMED, _TOO_DEEP = -1, -2
 
 @kernel
 def word(data: Bytes, at: int) -> int:
-    high = np.int64(data[at]) << 24 | np.int64(data[at + 1]) << 16
-    return high | np.int64(data[at + 2]) << 8 | np.int64(data[at + 3])  # type: ignore[return-value]
+    """Unsigned indexes spare the check for negative ones, and the four reads then become one."""
+    first, total = np.uint64(at), 0
+    for offset in range(4):
+        total = total << 8 | np.int64(data[first + np.uint64(offset)])  # type: ignore[assignment]
+    return total
 
 
 @kernel
@@ -24,7 +27,7 @@ def string_end(data: Bytes, at: int, end: int) -> int:
     """The offset after the padded string at `at`, or -1. Padding puts a zero in a string's last word's end."""
     while at + 4 <= end:
         at += 4
-        if data[at - 1] == 0:
+        if data[np.uint64(at - 1)] == 0:
             return at
     return -1
 
@@ -42,7 +45,7 @@ def _scan_message(data: Bytes, start: int, end: int, record: Ints) -> bool:
         return False
     record[ARGUMENTS] = at
     for index in range(tags + 1, at):
-        tag = data[index]
+        tag = data[np.uint64(index)]
         if tag == 0:
             break
         if tag == ord("f") or tag == ord("i") or tag == ord("c") or tag == ord("r") or tag == ord("m"):
@@ -64,42 +67,44 @@ def _scan_message(data: Bytes, start: int, end: int, record: Ints) -> bool:
 
 
 @kernel
-def _scan(data: Bytes, records: Ints, bundle_ends: Ints) -> int:
-    at, end, depth, count = 0, len(data), 0, 0
+def _scan(data: Bytes, records: Ints, bundle_ends: Ints) -> tuple[int, int]:
+    """How many messages were found, or why none can be; and how many inside a bundle were malformed."""
+    at, end, depth, count, skipped = 0, len(data), 0, 0, 0
     while True:
-        if end - at < 4 or (end - at) % 4:
-            return _MALFORMED
+        aligned = end - at >= 4 and (end - at) % 4 == 0
         if end - at >= 16 and word(data, at) == 0x2362756E and word(data, at + 4) == 0x646C6500:  # "#bundle"
             if depth == len(bundle_ends):
-                return _TOO_DEEP
+                return _TOO_DEEP, 0
             bundle_ends[depth] = end
             depth += 1
             at += 16
-        elif count < len(records) and _scan_message(data, at, end, records[count]):
+        elif aligned and count < len(records) and _scan_message(data, at, end, records[count]):
             count += 1
             at = end
-        else:
-            return _MALFORMED
+        else:  # its size says where the next begins
+            skipped += 1
+            at = end
         while depth and at == bundle_ends[depth - 1]:
             depth -= 1
         if depth == 0:
-            return count
+            return (_MALFORMED if skipped and not count else count), skipped
+        if at + 4 > bundle_ends[depth - 1] or at + 4 + word(data, at) > bundle_ends[depth - 1]:
+            return _MALFORMED, 0
         end = at + 4 + word(data, at)
         at += 4
-        if end > bundle_ends[depth - 1]:
-            return _MALFORMED
 
 
 class Scanner:
     def __init__(self) -> None:
         self.records: Ints = np.empty((_MAX_MESSAGES, 5), dtype=np.int64)
+        self.skipped = 0  # malformed messages in the last bundle
         self._bundle_ends: Ints = np.zeros(MAX_DEPTH, dtype=np.int64)
 
     def scan(self, data: Bytes) -> int:
         """Fills `records`, with nested bundles flattened in order, and returns how many there are."""
         if len(data) > MAX_DATAGRAM:
             raise PacketError(f"{len(data)} bytes is too long for a datagram")
-        count = _scan(data, self.records, self._bundle_ends)
+        count, self.skipped = _scan(data, self.records, self._bundle_ends)
         if count == _TOO_DEEP:
             raise PacketError(f"OSC bundles are nested more than {MAX_DEPTH} deep")
         if count < 0:

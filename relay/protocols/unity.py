@@ -2,22 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from enum import IntEnum
 
-from relay.core.rotations import Vector
+from relay.core.stage import GazeCommand, Tracking
 from relay.protocols import osc
 
-FRAME, GAZE = "/relay/v1/frame", "/relay/v1/gaze"
+FRAME, GAZE, SEAT = "/relay/v1/frame", "/relay/v1/gaze", "/relay/v1/seat"
 BODY, SCENERY = "/relay/v1/body", "/relay/v1/scenery"
 SET_EYE = "/VMC/Ext/Set/Eye"
 _EYE_TARGET_DISTANCE = 2.0  # m
-
-
-class Tracking(IntEnum):
-    WAITING = 0
-    TRACKED = 1
-    FILLED = 2
-    LOST = 3  # no recovery is in view
 
 
 def frame(time: float, tracking: Tracking) -> bytes:
@@ -25,8 +17,12 @@ def frame(time: float, tracking: Tracking) -> bytes:
     return osc.message(FRAME, (round(time * 1e6) + 2**31) % 2**32 - 2**31, int(tracking))
 
 
-def gaze(name: str, point: Vector, weight: float, glance: tuple[float, float]) -> bytes:
-    return osc.message(GAZE, name, *map(float, point), weight, *glance)
+def gaze(command: GazeCommand) -> bytes:
+    return osc.message(GAZE, command.target, *map(float, command.point), command.weight, *command.glance)
+
+
+def seat(command: GazeCommand) -> bytes:
+    return osc.message(SEAT, *map(float, command.seat))
 
 
 def body(scale: float) -> bytes:

@@ -14,7 +14,7 @@ import numpy as np
 from relay.core.channels import BONES, MAX_NAME_BYTES, POSE, POSE_WIDTH, SLOT, WIDTH, ChannelTable, shape_name
 from relay.core.errors import PacketError
 from relay.core.frame import Frame
-from relay.core.kernel import Ints
+from relay.core.kernel import Bytes, Ints
 from relay.protocols import osc
 from relay.protocols import vmc_kernels as vmc
 from relay.protocols.codec import MAX_DATAGRAM, MAX_VALUE, Decoder
@@ -28,6 +28,7 @@ _NEW_SENDER = 1.0  # s of silence after which names may be spelt anew
 _COARSE_CLOCK = 2.0**15  # s: from here a float32 counts in steps of 4 ms or more
 _BONE_BY_LOWER = {name.lower(): POSE[name] for name in BONES}
 _TAGS = {ROOT: "sfffffff", BONE: "sfffffff", VALUE: "sf", TIME: "f"}
+_OK_WITH_TRACKING = osc.string(OK) + osc.string(",iiii")
 _SCALED_ROOT_TAGS = "s" + 13 * "f"
 
 
@@ -49,13 +50,15 @@ class VmcDecoder(Decoder):
         self._groups = 0
         self._messages: list[bytes] = []
         self._began = self._arrival = -math.inf
+        self._vouched = self._doubted = False
+        self._may_be_new = False  # the sender, since a silence
+        self._has_second_spellings = False
 
     def decode(self, packet: bytes, arrival: float) -> Iterator[Frame]:
         if arrival - self._arrival > _NEW_SENDER:
-            self._forget_meanings()
-            self._spelt.clear()
-        packet, count = self._resolve(packet)
-        data = np.frombuffer(packet, dtype=np.uint8)
+            self._vouched = self._doubted = False
+            self._may_be_new = not self._has_second_spellings  # or one name could end up in two slots
+        packet, data, count = self._resolve(packet)
         if arrival - self._arrival >= _IDLE:
             yield from self._next_round(arrival)
         self._arrival, index = arrival, 0
@@ -66,7 +69,7 @@ class VmcDecoder(Decoder):
             if index == count:
                 break
             if self._resolved[index, vmc.SLOT] == vmc.PASS:
-                self._messages.append(self._message(packet, index))
+                self._pass_on(self._message(packet, index))
                 index += 1
             else:
                 yield from self._next_round(arrival)
@@ -85,9 +88,18 @@ class VmcDecoder(Decoder):
             self._values[vmc.CLOCK] = np.nan  # a straggler must not pass for a second copy of this frame
             time = clock if abs(clock) < _COARSE_CLOCK else None
             frame = Frame(self._values[:WIDTH], self._began, time, True, self._groups, tuple(self._messages))
+            frame.doubted = self._doubted
             self._groups = 0
             self._messages.clear()
             yield frame
+
+    def _pass_on(self, message: bytes) -> None:
+        self._messages.append(message)
+        if message.startswith(_OK_WITH_TRACKING):
+            # Virtual Motion Capture also says 0 for having no VR devices at all, so only a change from 1 counts.
+            is_good = any(message[len(_OK_WITH_TRACKING) + 12 :][:4])
+            self._vouched |= is_good
+            self._doubted = self._vouched and not is_good
 
     def _next_round(self, arrival: float) -> Iterator[Frame]:
         if self._groups or self._messages:
@@ -101,26 +113,31 @@ class VmcDecoder(Decoder):
         record = self._scanner.records[index]
         return packet[record[START] : record[END]]
 
-    def _resolve(self, packet: bytes, rewritten: bool = False) -> tuple[bytes, int]:
+    def _resolve(self, packet: bytes, rewritten: bool = False) -> tuple[bytes, Bytes, int]:
         data = np.frombuffer(packet, dtype=np.uint8)
         count = self._scanner.scan(data)
-        unusual = vmc.resolve(data, self._scanner.records, count, self._meanings, self._resolved)
-        if unusual == vmc.BAD_NUMBER:
-            raise PacketError("a value is NaN, infinite or absurdly large")
+        unusual, bad = vmc.resolve(data, self._scanner.records, count, self._meanings, self._resolved)
+        if unusual and self._may_be_new:  # only now, since learning the same sender again would make a frame late
+            self._forget_sender()
+            return self._resolve(packet, rewritten)
+        self.ignored += self._scanner.skipped
         if not unusual:
-            return packet, count
+            self.ignored += bad
+            return packet, data, count
         resolved = self._resolved[:count]
         for index in np.flatnonzero(resolved[:, vmc.SLOT] == vmc.UNKNOWN).tolist():
-            self._learn(packet, index)
+            bad += not self._learn(packet, index)
         rewrite = resolved[:, vmc.SLOT] == vmc.REWRITE
         if rewrite.any() and not rewritten:
             messages = [self._message(packet, index) for index in range(count)]
             usual = [self._rewrite(raw) if odd else raw for raw, odd in zip(messages, rewrite, strict=True)]
             return self._resolve(osc.bundle(filter(None, usual)), rewritten=True)
         resolved[rewrite, vmc.SLOT] = vmc.PASS
-        return packet, count
+        self.ignored += bad
+        return packet, data, count
 
-    def _learn(self, packet: bytes, index: int) -> None:
+    def _learn(self, packet: bytes, index: int) -> bool:
+        """Works out what a message means. False if it has a bad number, and is skipped."""
         record, resolved = self._scanner.records[index], self._resolved[index]
         tags, _, rest = packet[record[TAGS] + 1 : resolved[vmc.DATA]].partition(b"\0")
         address = packet[record[START] : record[TAGS]].rstrip(b"\0").decode(errors="replace")
@@ -133,7 +150,8 @@ class VmcDecoder(Decoder):
         elif tags.decode() == expected or (address == ROOT and tags.decode() == _SCALED_ROOT_TAGS):
             numbers = np.frombuffer(packet, ">f4", floats, resolved[vmc.DATA])
             if not (np.abs(numbers) < (np.inf if address == TIME else MAX_VALUE)).all():
-                raise PacketError("a value is NaN, infinite or absurdly large")
+                resolved[vmc.SLOT] = vmc.SKIP
+                return False
             slot = self._slot(address, rest.strip(b"\0"))
         else:
             slot = vmc.REWRITE
@@ -142,6 +160,12 @@ class VmcDecoder(Decoder):
             self._forget_meanings()
         self._meanings[vmc.table_row(self._meanings, int(resolved[vmc.KEY]))] = resolved[: vmc.DATA]
         self._meaning_count += 1
+        return True
+
+    def _forget_sender(self) -> None:
+        self._forget_meanings()
+        self._spelt.clear()
+        self._may_be_new = False
 
     def _forget_meanings(self) -> None:
         self._meanings[:] = 0
@@ -164,6 +188,7 @@ class VmcDecoder(Decoder):
             slot = POSE["Root"] if address == ROOT else _BONE_BY_LOWER.get(name.lower())
         if slot is not None and self._spelt.setdefault(slot, name) != name:
             slot = self.table.second_spelling_slot(name) if address == VALUE else None
+            self._has_second_spellings = True
         elif slot is not None and self.table.spellings.get(slot) != name:
             self.table.spell(slot, name)
         return vmc.PASS if slot is None else slot
@@ -173,7 +198,10 @@ class VmcDecoder(Decoder):
         address = raw.partition(b"\0")[0].decode(errors="replace")
         if address not in _TAGS:
             return osc.narrowed(raw)
-        _, arguments = osc.parse(raw)
+        try:
+            _, arguments = osc.parse(raw)
+        except PacketError:
+            arguments = []
         names = [argument for argument in arguments[:1] if isinstance(argument, str)]
         wanted = _TAGS[address].count("f")
         if address == ROOT and len(arguments) > POSE_WIDTH + 6:
@@ -185,4 +213,5 @@ class VmcDecoder(Decoder):
         try:
             return osc.message(address, *names, *numbers)
         except (OverflowError, struct.error):
-            raise PacketError("a value is absurdly large") from None
+            self.ignored += 1
+            return b""

@@ -20,7 +20,6 @@ CLOCK = WIDTH  # /T is kept in one more slot after the frame
 TABLE_SIZE = 4096
 # Columns of the hash table, and of a datagram's resolved messages.
 KEY, SLOT, FLOATS, DATA = range(4)
-BAD_NUMBER = -1
 _MAX_BITS = int(np.float32(MAX_VALUE).view(np.uint32))
 _INFINITY_BITS = 0x7F800000
 
@@ -34,9 +33,9 @@ def table_row(table: Ints, key: int) -> int:
 
 
 @kernel
-def resolve(data: Bytes, records: Ints, count: int, table: Ints, resolved: Ints) -> int:
-    """Looks each message up. Returns how many need Python's attention, or BAD_NUMBER."""
-    unusual = 0
+def resolve(data: Bytes, records: Ints, count: int, table: Ints, resolved: Ints) -> tuple[int, int]:
+    """Looks each message up. Returns how many need Python's attention, and how many have a bad number."""
+    unusual = bad = 0
     for index in range(count):
         record = records[index]
         at = record[ARGUMENTS]
@@ -57,8 +56,10 @@ def resolve(data: Bytes, records: Ints, count: int, table: Ints, resolved: Ints)
             unusual += 1
         for number in range(floats):
             if word(data, at + 4 * number) & 0x7FFFFFFF >= (_INFINITY_BITS if slot == CLOCK else _MAX_BITS):
-                return BAD_NUMBER
-    return unusual
+                resolved[index, SLOT] = SKIP
+                bad += 1
+                break
+    return unusual, bad
 
 
 @kernel
@@ -86,11 +87,11 @@ def apply(data: Bytes, resolved: Ints, first: int, count: int, words: Words, see
 
 
 @kernel
-def write_channels(values: F32, prefixes: Bytes, layout: Ints, rest: F32, out: Bytes) -> tuple[int, bool]:
+def write_channels(values: F32, prefixes: Words, layout: Ints, rest: F32, out: Words) -> tuple[int, bool]:
     """Writes a bundle element for each channel that is present; also says whether any was an expression.
 
-    A `layout` row is slot, float count, and where the element's prefix starts and ends. Absent positions
-    are taken from `rest`.
+    A `layout` row is slot, float count, and where the element's prefix starts and ends. Those and the size
+    that is returned are in words, which are little-endian here. Absent positions are taken from `rest`.
     """
     words, rest_words = values.view(np.uint32), rest.view(np.uint32)
     scaled = not np.isnan(values[ROOT_SCALE])
@@ -101,11 +102,11 @@ def write_channels(values: F32, prefixes: Bytes, layout: Ints, rest: F32, out: B
             continue
         expressions = expressions or slot >= EXPRESSION_START
         for source in range(layout[row, 2], layout[row, 3]):
-            out[at] = prefixes[source]
+            out[np.uint64(at)] = prefixes[np.uint64(source)]
             at += 1
         for number in range(floats):
             source = slot + number if number < POSE_WIDTH else ROOT_SCALE + number - POSE_WIDTH
             bits = rest_words[source] if np.isnan(values[source]) else words[source]
-            out[at], out[at + 1], out[at + 2], out[at + 3] = bits >> 24, bits >> 16, bits >> 8, bits
-            at += 4
+            out[np.uint64(at)] = bits >> 24 | bits >> 8 & 0xFF00 | bits << 8 & 0xFF0000 | bits << 24
+            at += 1
     return at, expressions

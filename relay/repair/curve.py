@@ -14,8 +14,10 @@ from relay.core.kernel import F64, Ints, kernel
 from relay.repair.kinds import AWAY, EYE, LOOK
 
 _TIME, _VALUE, _SLOPE = range(3)
+SHORT = 0.4  # s: such a gap hides part of one movement, and no room is left for fixations
 _MAX_KNOTS = 48
-_SACCADE, _FIXATION, _BRAKING = 0.05, 0.35, 0.03  # s
+_FIXATION, _BRAKING = 0.35, 0.03  # s
+QUICKEST_SACCADE, SLOWEST_SACCADE = 0.05, 0.11  # s
 
 
 class Edge(NamedTuple):
@@ -71,7 +73,7 @@ def _mean_between(times: F64, path: F64, start: float, end: float) -> float:
 
 
 @kernel
-def _saccadic(ends: F64, times: F64, path: F64, weight: bool, age: float, knots: F64) -> int:
+def _saccadic(ends: F64, times: F64, path: F64, weight: bool, age: float, saccade_time: float, knots: F64) -> int:
     """Fixations joined by saccades. These keep their times when a fill is planned again, `age` seconds in."""
     p0, v0, p1, v1 = ends
     span = times[-1]
@@ -82,7 +84,7 @@ def _saccadic(ends: F64, times: F64, path: F64, weight: bool, age: float, knots:
     count = _add(knots, _add(knots, 0, 0.0, p0, v0), braking, level, 0.0)
     saccades = min(max(int((age + span) / _FIXATION + 0.5), 1), _MAX_KNOTS // 2 - 3)
     pitch = (age + span) / saccades
-    duration = _SACCADE * (1 + 1 / saccades) / 2  # several share the way, and small ones are quicker
+    duration = saccade_time * (1 + 1 / saccades) / 2  # several share the way, and small ones are quicker
     for saccade in range(saccades):
         begins = pitch * (saccade + 0.5) - age - duration / 2
         if begins >= braking or saccade == saccades - 1:
@@ -94,7 +96,7 @@ def _saccadic(ends: F64, times: F64, path: F64, weight: bool, age: float, knots:
 
 
 @kernel
-def _plan(ends: F64, times: F64, paths: F64, kinds: Ints, age: float, knots: F64, counts: Ints) -> None:
+def _plan(ends: F64, times: F64, paths: F64, kinds: Ints, age: float, saccade: float, knots: F64, counts: Ints) -> None:
     for channel in range(len(kinds)):
         own, path, weight = ends[channel], paths[channel], kinds[channel] <= AWAY
         if math.isnan(own[0]):
@@ -108,8 +110,8 @@ def _plan(ends: F64, times: F64, paths: F64, kinds: Ints, age: float, knots: F64
             # A weight that has reached its stop has no velocity left, whatever its average says.
             own[1] *= _room(own[0], own[1]) > 1e-4
             own[3] *= _room(own[2], -own[3]) > 1e-4
-        if kinds[channel] == LOOK or kinds[channel] == EYE:
-            count = _saccadic(own, times, path, weight, age, knots[channel])
+        if (kinds[channel] == LOOK or kinds[channel] == EYE) and age + times[-1] >= SHORT:
+            count = _saccadic(own, times, path, weight, age, saccade, knots[channel])
         else:
             count = _flowing(own, times, path, weight, knots[channel])
         counts[channel] = _add(knots[channel], min(count, _MAX_KNOTS - 1), times[-1], own[2], own[3])
@@ -133,8 +135,17 @@ def _evaluate(knots: F64, counts: Ints, time: float, position: F64, velocity: F6
             position[channel], velocity[channel] = segment(p0, v0, p1, v1, end - start, time - start)
 
 
+@kernel
+def _sample(knots: F64, counts: Ints, times: F64) -> F64:
+    positions, velocity = np.empty((len(times), len(counts))), np.empty(len(counts))
+    for row in range(len(times)):
+        _evaluate(knots, counts, max(times[row], 0.0), positions[row], velocity)
+    return positions
+
+
 class Curve:
     def __init__(self, kinds: Ints) -> None:
+        self.saccade = QUICKEST_SACCADE
         self._kinds = kinds
         self._knots = np.empty((len(kinds), _MAX_KNOTS, 3))
         self._counts = np.zeros(len(kinds), dtype=np.int64)
@@ -144,11 +155,14 @@ class Curve:
         """Without a `far` edge the curve comes to rest at the end of the path."""
         self._start = near.time
         end = (far.position, far.velocity) if far else (path[-1], np.zeros(len(self._kinds)))
-        ends = np.column_stack([near.position, near.velocity, *end])
-        _plan(ends, times, np.ascontiguousarray(path.T), self._kinds, age, self._knots, self._counts)
+        ends = np.array([near.position, near.velocity, *end], np.float64).T.copy()
+        _plan(ends, times, np.ascontiguousarray(path.T), self._kinds, age, self.saccade, self._knots, self._counts)
 
     def at(self, time: float) -> tuple[F64, F64]:
         """Positions and velocities; NaN for a channel that has no curve."""
         position, velocity = np.empty((2, len(self._kinds)))
         _evaluate(self._knots, self._counts, max(time - self._start, 0.0), position, velocity)
         return position, velocity
+
+    def sample(self, times: F64) -> F64:
+        return _sample(self._knots, self._counts, times - self._start)

@@ -10,7 +10,7 @@ import numpy as np
 
 from relay.core.channels import Group
 from relay.core.kernel import F64, Bytes, Ints, kernel
-from relay.core.track import ABSENT, KEPT, LOST, SAME, Track, row_at
+from relay.core.track import ABSENT, KEPT, LOST, SAME, SET, Track, row_at
 
 NO_ROW = -1
 _GROUPS = len(Group)
@@ -40,6 +40,8 @@ def _usual_step(times: F64, marks: Bytes, count: int, group: int, row: int) -> f
 @kernel
 def _is_silence(times: F64, marks: Bytes, count: int, group: int, row: int, until: float, silence: float) -> bool:
     hole = until - times[row]
+    if marks[row, group] in (SET, KEPT):
+        return False
     return bool(
         hole >= silence - _ROUNDING and hole > _SLOW_SENDER_PERIODS * _usual_step(times, marks, count, group, row)
     )
@@ -118,18 +120,25 @@ class GapFinder:
         self.previous = -math.inf  # the moment shown before it
         self.horizon = -math.inf  # the latest moment that can be known
         self.row = NO_ROW  # the last row at or before `time`
+        self.is_hurried = False  # the output has no lead, so long work makes a frame late
+        self._has_worked = False
         self._started: Ints = np.zeros(_GROUPS, dtype=np.int64)
 
     def move_to(self, time: float, horizon: float, notice: float) -> int:
         """Returns a bit for each group with a gap since the last moment, or within `notice` seconds."""
         track = self.track
         self.previous = self.time if self.row != NO_ROW and time - self.time < _SKIP else time
-        self.time, self.horizon = time, horizon
+        self.time, self.horizon, self._has_worked = time, horizon, False
         self.row, groups = _troubled_groups(
             track.times, track.marks, track.count, time, self.previous, time + notice, horizon, self.silence,
             self._started,
         )  # fmt: skip
         return groups
+
+    def take_turn(self) -> bool:
+        """For work that can wait. In a hurry, one piece is done in each frame."""
+        is_taken, self._has_worked = self._has_worked and self.is_hurried, True
+        return not is_taken
 
     def gap(self, group: Group, since: float, until: float) -> Gap | None:
         track = self.track

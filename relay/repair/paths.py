@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from relay.core.hermite import smoothstep, smoothsteps
-from relay.core.kernel import F64, Flags, Ints
+from relay.core.hermite import segment, smoothstep, smoothsteps
+from relay.core.kernel import F64, Flags, Ints, kernel
 from relay.repair.curve import Edge
 from relay.repair.kinds import FADE, REACH, RETURN
 
@@ -31,9 +31,19 @@ def knot_times(span: float, away_in: float) -> F64:
 
 def faded(edge: Edge, times: F64, kinds: Ints) -> tuple[F64, F64]:
     """Positions and velocities as the edge's velocity fades. A violent one is likelier to be cut short."""
-    fade = FADE[kinds] / (1 + FADE[kinds] * np.abs(edge.velocity) / REACH[kinds])
-    left = np.exp(-times[:, None] / fade)
-    return edge.position + edge.velocity * fade * (1 - left), edge.velocity * left
+    positions, velocities = np.empty((2, len(times), len(kinds)))
+    _fade(np.array([edge.position, edge.velocity], np.float64), times, kinds, positions, velocities)
+    return positions, velocities
+
+
+@kernel
+def _fade(edge: F64, times: F64, kinds: Ints, positions: F64, velocities: F64) -> None:
+    for channel in range(len(kinds)):
+        position, velocity, kind = edge[0, channel], edge[1, channel], kinds[channel]
+        fade = FADE[kind] / (1 + FADE[kind] * abs(velocity) / REACH[kind])
+        for row in range(len(times)):
+            left = math.exp(-times[row] / fade)
+            positions[row, channel], velocities[row, channel] = position + velocity * fade * (1 - left), velocity * left
 
 
 def coasting(near: Edge, times: F64, kinds: Ints, mean: F64) -> F64:
@@ -45,11 +55,18 @@ def coasting(near: Edge, times: F64, kinds: Ints, mean: F64) -> F64:
 
 def direct(near: Edge, far: Edge, times: F64) -> F64:
     """One cubic, for catching up."""
-    span = far.time - near.time
-    s = times[:, None] / span
-    bend = span * s * (1 - s) * ((1 - s) * near.velocity - s * far.velocity)
-    path: F64 = near.position + smoothsteps(s) * (far.position - near.position) + bend
+    path = np.empty((len(times), len(near.position)))
+    ends = np.array([near.position, near.velocity, far.position, far.velocity], np.float64)
+    _cubic(ends, far.time - near.time, times, path)
     return path
+
+
+@kernel
+def _cubic(ends: F64, span: float, times: F64, path: F64) -> None:
+    for channel in range(ends.shape[1]):
+        start, leaving, end, arriving = ends[0, channel], ends[1, channel], ends[2, channel], ends[3, channel]
+        for row in range(len(times)):
+            path[row, channel] = segment(start, leaving, end, arriving, span, times[row])[0]
 
 
 def joined(near: Edge, far: Edge | None, times: F64, path: F64) -> F64:

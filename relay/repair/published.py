@@ -7,7 +7,7 @@ import numpy as np
 from relay.core.channels import EXPRESSION_START, POSE, POSE_WIDTH, WIDTH, Group
 from relay.core.hermite import spline
 from relay.core.kernel import F32, F64
-from relay.repair.chart import POSE_COORDINATES, Chart
+from relay.repair.coordinates import POSE_COORDINATES, Coordinates
 from relay.repair.fill import Fill
 from relay.repair.gaps import NO_ROW, Gap
 
@@ -22,10 +22,10 @@ class _FromLastFrame(Fill):
     def begin(self, gap: Gap, origin: F32) -> None:
         view = self.view
         last = view.row if gap.last == NO_ROW else gap.last
-        self.chart = Chart(self.group, self.table, origin, euler=self.group in _EULER_GROUPS)
+        self.coordinates = Coordinates(self.group, self.table, origin, euler=self.group in _EULER_GROUPS)
         rows = view.run(self.group, last, -1, self.settings.tangent_frames)
         self.start = view.time_of(last)
-        self.position, self.velocity = self.edge(self.chart, rows if len(rows) else np.array([last]))
+        self.position, self.velocity = self.edge(self.coordinates, rows if len(rows) else np.array([last]))
 
     def is_new(self, gap: Gap) -> bool:
         return not self.active or (gap.last != NO_ROW and self.view.time_of(gap.last) != self.start)
@@ -51,11 +51,11 @@ class HermiteFill(_FromLastFrame):
                 return
             if long_gap:
                 self.velocity = np.zeros_like(self.velocity)
-            far_edge = self.edge(self.chart, view.run(self.group, gap.next, 1, frames))
+            far_edge = self.edge(self.coordinates, view.run(self.group, gap.next, 1, frames))
             self._curve = start if long_gap else self.start, end, *far_edge
         start, end, position, velocity = self._curve
         point = spline(self.position, self.velocity, position, velocity, end - start, view.time - start)
-        self.chart.restore(np.clip(point, 0, 1) if self.group == Group.FACE else point, values)
+        self.coordinates.restore(np.clip(point, 0, 1) if self.group == Group.FACE else point, values)
 
 
 class ConventionalFill(_FromLastFrame):
@@ -68,12 +68,12 @@ class ConventionalFill(_FromLastFrame):
         turn = max(turn, self.start)
         point = self._toward(self.position, self._neutral, min(view.time, turn) - self.start - settings.hold)
         if view.time > turn:
-            target = self.chart.flatten(view.track.rows, np.array([gap.next]))[0]
+            target = self.coordinates.flatten(view.track.rows, np.array([gap.next]))[0]
             if self.group in _EULER_GROUPS:
                 angles = np.arange(len(point)) % POSE_COORDINATES >= 3
                 target[angles] = (point + (target - point + 180) % 360 - 180)[angles]
             point = self._toward(point, target, view.time - turn)
-        self.chart.restore(point, values)
+        self.coordinates.restore(point, values)
 
     def _toward(self, point: F64, target: F64, seconds: float) -> F64:
         remaining: float = (1 - self.settings.conventional.rate) ** (60 * max(seconds, 0.0))
@@ -84,6 +84,6 @@ class ConventionalFill(_FromLastFrame):
         if self.group != Group.FACE:  # a bone's position is its length, and must not shrink
             lengths = np.arange(len(zero)) % POSE_COORDINATES < 3
             if self.group == Group.HEAD:
-                lengths[self.chart.column(POSE["HeadTravel"]) :] = False
+                lengths[self.coordinates.column(POSE["HeadTravel"]) :] = False
             zero[lengths] = self.position[lengths]
         return zero

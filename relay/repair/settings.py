@@ -22,8 +22,18 @@ class NaturalSettings:
     catch_up: float = setting(0.4, "Seconds to rejoin tracking when the recovery comes as a surprise.", 0.1, 2)
     idle: bool = setting(True, "Blink, breathe and sway during a long loss.")
     idle_after: float = setting(2.0, "Seconds of loss after which the performer counts as away.", 0.5, 60)
-    seed: int = setting(0, "Picks the pattern of idle blinks and sway.", 0, 2**31)
+    seed: int = setting(0, "Picks the pattern of a fill's blinks and small movement.", 0, 2**31)
     away_expression: str | None = setting(None, "An expression of the avatar to show while away, such as Sleep.")
+    life: float = setting(1.0, "How much of your own small movement a fill has. 0 is the likeliest path.", 0, 1)
+
+
+@dataclass(frozen=True)
+class DetectSettings:
+    glides: bool = setting(True, "A VMC sender's own hold, glide to rest and blend back.")
+    default_poses: bool = setting(True, "A snap to all zeros or to the T-pose.")
+    reports: bool = setting(True, "A VMC sender's word that its tracking has turned bad.")
+    glitches: bool = setting(True, "Flips and spikes of a few frames, and wild weights.")
+    slow_camera: bool = setting(True, "Allow for more repeats when a fast sender repeats a slow camera's frames.")
 
 
 @dataclass(frozen=True)
@@ -35,3 +45,4 @@ class RepairSettings:
     alpha: float = setting(0.3, "Weight of the nearest frame in that velocity.", 0.01, 1)
     natural: NaturalSettings = setting(NaturalSettings, "Settings of the `natural` method.")
     conventional: ConventionalSettings = setting(ConventionalSettings, "Settings of the `conventional` method.")
+    detect: DetectSettings = setting(DetectSettings, "What else the `natural` method takes for a loss.")

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from relay.core.fader import Fader
 from relay.core.kernel import F32
 
-Kind = Literal["expression", "gain", "gaze_weight", "turn", "away"]
+Kind = Literal["expression", "gain", "gaze_weight", "turn", "away", "stay"]
 Control = tuple[Kind, int]  # and the slot that it acts on, or 0
 
 _EASE = 0.12  # s
@@ -40,8 +40,15 @@ class Cues:
 class CueReader:
     def __init__(self, cues: Cues, gaze_weight: float) -> None:
         self._cues, self._read = cues, cues.gone
-        self._faders = {control: Fader(value) for control, value in cues.settled.items()}
-        self._unset = {"expression": 0.0, "gain": 1.0, "gaze_weight": gaze_weight, "turn": 0.0, "away": 0.0}
+        self._faders: dict[tuple[str, int], Fader] = {control: Fader(value) for control, value in cues.settled.items()}
+        self._unset = {
+            "expression": 0.0,
+            "gain": 1.0,
+            "gaze_weight": gaze_weight,
+            "turn": 0.0,
+            "away": 0.0,
+            "stay": 0.0,
+        }
 
     def advance(self, time: float) -> None:
         cues = self._cues
@@ -50,7 +57,7 @@ class CueReader:
             self._faders.setdefault(cue.control, Fader(self._unset[cue.control[0]])).aim(cue.value, cue.time, _EASE)
             self._read += 1
 
-    def target(self, kind: Kind) -> float:
+    def target(self, kind: str) -> float:
         fader = self._faders.get((kind, 0))
         return fader.target if fader else self._unset[kind]
 

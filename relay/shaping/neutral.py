@@ -1,6 +1,6 @@
 """The performer's resting face: measuring it, and taking it out of every frame."""
 
-from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from relay.core import rotations
 from relay.core.channels import SHAPE_SLICE, SHAPES, SLOT, position, rotation
 from relay.core.errors import RelayError
 from relay.core.kernel import F32
+from relay.core.stage import Moment, OutputView, Stage, Step, rehearse
 from relay.shaping.settings import NeutralSettings
 
 _HEAD, _TRAVEL = rotation("Head"), position("HeadTravel")
@@ -44,29 +45,31 @@ def measure_neutral(frames: F32) -> NeutralSettings:
     return NeutralSettings(shapes, head, None if np.isnan(travel).any() else tuple(travel.tolist()))
 
 
-@dataclass
-class FirstPlace:
-    """Where a phone first saw the head: the centre, until a calibration says otherwise."""
-
-    position: F32 | None = None
-
-
-class Neutral:
-    def __init__(self, settings: NeutralSettings, first: FirstPlace) -> None:
-        self._first = first
+class NeutralStage(Stage, Step):
+    def __init__(self, settings: NeutralSettings) -> None:
+        self._first_place: F32 | None = None  # where a phone first saw the head: the centre, unless one is set
         self._slots = np.array([SLOT[name] for name in settings.shapes if name in SLOT], dtype=np.int64)
         self._rest = np.array([weight for name, weight in settings.shapes.items() if name in SLOT], np.float32)
         angles = settings.head_rotation
         self._unturn = rotations.inverse(rotations.from_euler(*angles)) if any(angles) else None
         self._centre = None if settings.head_position is None else np.array(settings.head_position, np.float32)
 
-    def apply(self, values: F32) -> None:
+    def carry_on_from(self, old: Self) -> None:
+        self._first_place = old._first_place
+
+    def step_for(self, output: OutputView, old: Step | None) -> Step:
+        return self
+
+    def warm_up(self) -> None:
+        rehearse(NeutralStage(NeutralSettings(head_rotation=(1.0, 0.0, 0.0))), frames=1)  # as after re-centring
+
+    def apply(self, values: F32, moment: Moment) -> None:
         if len(self._slots):
             values[self._slots] = np.maximum(values[self._slots] - self._rest, 0) / (1 - self._rest)
         if self._unturn:
             head = rotations.load(values, _HEAD.start)
             rotations.store(values, _HEAD.start, rotations.multiply(self._unturn, head))
         if values[_TRAVEL.start] == values[_TRAVEL.start]:
-            if self._first.position is None:
-                self._first.position = values[_TRAVEL].copy()
-            values[_TRAVEL] -= self._first.position if self._centre is None else self._centre
+            if self._first_place is None:
+                self._first_place = values[_TRAVEL].copy()
+            values[_TRAVEL] -= self._first_place if self._centre is None else self._centre

@@ -7,6 +7,7 @@ import numpy as np
 from relay.core import rotations
 from relay.core.channels import EXPRESSION_START, POSE_WIDTH, ROOT_SCALE, WIDTH
 from relay.core.kernel import F32, F64, kernel
+from relay.core.stage import Moment, OutputView, Stage, Step, rehearse
 from relay.shaping.settings import SmoothingSettings
 
 
@@ -35,12 +36,23 @@ def _smooth(values: F32, last: F64, speed: F64, interval: float, cutoff: float, 
         rotations.store(values, at, rotations.load(values, at))
 
 
-class OneEuro:
+class OneEuro(Step):
     def __init__(self, settings: SmoothingSettings) -> None:
         self._parameters = settings.min_cutoff, settings.beta, settings.derivative_cutoff
         self._last, self._speed = np.full(WIDTH, np.nan), np.zeros(WIDTH)
         self._time = -math.inf
 
-    def apply(self, values: F32, time: float) -> None:
-        interval, self._time = min(max(time - self._time, 1e-4), 1.0), time
+    def apply(self, values: F32, moment: Moment) -> None:
+        interval, self._time = min(max(moment.time - self._time, 1e-4), 1.0), moment.time
         _smooth(values, self._last, self._speed, interval, *self._parameters)
+
+
+class SmoothingStage(Stage):
+    def __init__(self, settings: SmoothingSettings) -> None:
+        self._settings = settings
+
+    def step_for(self, output: OutputView, old: Step | None) -> Step | None:
+        return OneEuro(self._settings) if self._settings.enabled else None
+
+    def warm_up(self) -> None:
+        rehearse(OneEuro(self._settings), frames=1)  # even when off, so that turning it on takes no wait

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from relay.core.channels import SHAPE_SLICE, ChannelTable
+from relay.core.channels import SHAPE_SLICE, ChannelTable, empty_frame
 from relay.core.kernel import F32, F64, kernel
+from relay.core.stage import Moment, OutputView, Stage, Step
 from relay.shaping.settings import ShapeSettings
 
 
@@ -21,7 +22,7 @@ def _tune(values: F32, rules: F64) -> None:
             values[int(slot)] = low + (high - low) * min(gain * weight**curve, 1.0)
 
 
-class Tuning:
+class TuningStage(Stage, Step):
     def __init__(self, shapes: Mapping[str, ShapeSettings], table: ChannelTable) -> None:
         self.renames: dict[int, str] = {}
         rules = []
@@ -37,11 +38,17 @@ class Tuning:
         self._shapes = np.array([rule for rule in rules if rule[0] < SHAPE_SLICE.stop], dtype=np.float64)
         self._others = np.array([rule for rule in rules if rule[0] >= SHAPE_SLICE.stop], dtype=np.float64)
 
-    def apply_to_shapes(self, values: F32) -> None:
+    def step_for(self, output: OutputView, old: Step | None) -> Step | None:
+        return self if len(self._shapes) or len(self._others) else None
+
+    def warm_up(self) -> None:
+        _tune(empty_frame(), np.zeros((1, 6)))  # even with no rules, so that the first takes no wait
+
+    def apply(self, values: F32, moment: Moment) -> None:
         if len(self._shapes):
             _tune(values, self._shapes)
 
-    def apply_to_others(self, values: F32) -> None:
+    def finish(self, values: F32) -> None:
         """Apart from the shapes, so that presets can follow tuned shapes and then be tuned themselves."""
         if len(self._others):
             _tune(values, self._others)

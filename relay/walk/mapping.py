@@ -20,7 +20,7 @@ _GAPS_IN_FLOOR = 0.14  # m: the radius of the holes between samples that are tak
 _MARGIN = 12  # cells
 
 
-def _company(points: F64) -> F64:
+def _participants(points: F64) -> F64:
     """For each point, how many are in its voxel and those around it."""
     keys, voxel, counts = np.unique(voxel_keys(points, _NEIGHBOURHOOD), return_inverse=True, return_counts=True)
     total = np.zeros(len(keys))
@@ -51,12 +51,12 @@ def build_map(points: F64, up: F64 | None = None, places: F64 | None = None) -> 
     heights = local[:, 1]
     roughness = 1.48 * np.median(np.abs(heights[np.abs(heights) < _LOWEST_OBSTACLE[1]]))
     level: Flags = np.abs(heights) < np.clip(5 * roughness, *_LOWEST_OBSTACLE)
-    company = np.zeros(len(local))
+    participants = np.zeros(len(local))
     for part in (level, ~level):  # apart, or the floor would vouch for every stray point just above it
         if part.any():
-            company[part] = _company(local[part])
-    real = company >= max(_FEWEST_NEIGHBOURS, _SHARE_OF_FLOOR * np.percentile(company[level], 5))
-    ground = local[level & (real | (company >= np.percentile(company[level], 1)))][:, [0, 2]]
+            participants[part] = _participants(local[part])
+    real = participants >= max(_FEWEST_NEIGHBOURS, _SHARE_OF_FLOOR * np.percentile(participants[level], 5))
+    ground = local[level & (real | (participants >= np.percentile(participants[level], 1)))][:, [0, 2]]
     # A step down is as dangerous as a box.
     blocks = ~level & real & ((heights > 0) | (heights < -0.15))
     corner = ground.min(axis=0) - _MARGIN * CELL
@@ -69,7 +69,7 @@ def build_map(points: F64, up: F64 | None = None, places: F64 | None = None) -> 
 
     near_floor = ndimage.distance_transform_edt(counted(ground) == 0) <= _GAPS_IN_FLOOR / CELL
     cells = np.where(ndimage.distance_transform_edt(near_floor) > _GAPS_IN_FLOOR / CELL, FREE, 0).astype(np.uint8)
-    blocking, beside_surface = (counted(local[own][:, [0, 2]]) for own in (blocks, blocks & (company >= _DENSE)))
+    blocking, beside_surface = (counted(local[own][:, [0, 2]]) for own in (blocks, blocks & (participants >= _DENSE)))
     # Where the scan is dense, anything real leaves more than one point.
     strays = (beside_surface > 0) & (ndimage.convolve(blocking, np.ones((3, 3), dtype=int), mode="constant") == 1)
     cells[(blocking > 0) & ~strays] = OBSTACLE

@@ -10,7 +10,7 @@ from relay.core.settings import Address, setting
 
 @dataclass(frozen=True)
 class ForceSettings:
-    """A, B and lambda come from `scripts.score_routes --tune`."""
+    """A, B and lambda come from `scripts.walk.score --tune`."""
 
     strength: float = setting(5.0, "The push of a body at touching distance, in m/s^2 (the paper's A).", 0, 100)
     reach: float = setting(0.1, "Metres in which that push falls to a third (B).", 0.01, 5)

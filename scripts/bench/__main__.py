@@ -1,15 +1,17 @@
 import argparse
 import shutil
 
-from scripts.bench import in_process, live
+from scripts.bench import first_start, in_process, live, planning
 
 PARTS = {
     "codec": in_process.codec,
     "offline": in_process.offline,
+    "planning": planning.planning,
     "cpu": live.cpu,
     "latency": live.latency,
     "deadlines": live.deadlines,
     "avatars": live.avatars,
+    "first-start": first_start.first_start,
 }
 
 parser = argparse.ArgumentParser(prog="python -m scripts.bench")

@@ -14,15 +14,13 @@ from typing import Any
 import psutil
 import yaml
 
-from relay.daemon import system
 from relay.daemon.network import udp_socket
+from relay.host import system
 from scripts.bench.frames import FPS
 
 HOST = "127.0.0.1"
 Datagrams = Iterable[tuple[bytes, int]]  # each with its port
-_UNSTAMPED = """from relay.daemon import system
-system.stamp_arrivals = lambda udp: False
-import relay.__main__"""
+_UNSTAMPED = "from relay.host import system; system.stamp_arrivals = lambda udp: False"
 
 
 def free_port(kind: socket.SocketKind = socket.SOCK_DGRAM) -> int:
@@ -61,13 +59,14 @@ class Bench(ExitStack):
         outputs = [{"to": f"{HOST}:{self.port}", "delay": delay}]
         return {"version": 1, "inputs": [{"listen": f"{HOST}:{port or self.input}"}], "outputs": outputs, **more}
 
-    def daemon(self, profiles: Sequence[dict[str, Any]], stamps: bool = True) -> subprocess.Popen[str]:
+    def daemon(self, profiles: Sequence[dict[str, Any]], first: str = "") -> subprocess.Popen[str]:
+        """`first` is Python that changes how it runs, for a comparison."""
         paths = [self.folder / f"{index}.yaml" for index in range(len(profiles))]
         for path, profile in zip(paths, profiles, strict=True):
             path.write_text(yaml.safe_dump(profile))
         process = self.start(
             sys.executable,
-            *(("-m", "relay") if stamps else ("-c", _UNSTAMPED)),
+            *(("-c", f"{first}\nimport relay.__main__") if first else ("-m", "relay")),
             "run",
             *paths,
             "--dashboard",
@@ -79,7 +78,7 @@ class Bench(ExitStack):
 
     def relay(self, name: str, delay: float, stamps: bool = True) -> subprocess.Popen[str]:
         if name == "relay":
-            return self.daemon([self.profile(delay)], stamps)
+            return self.daemon([self.profile(delay)], "" if stamps else _UNSTAMPED)
         ends = f"UDP4-RECV:{self.input},bind={HOST}", f"UDP4-SENDTO:{HOST}:{self.port}"
         plain = sys.executable, "-m", "scripts.bench.plain_relay", self.input, self.port
         process = self.start(*(("socat", "-u", "-b", "65536", *ends) if name == "socat" else plain))

@@ -4,11 +4,11 @@ import time
 import tracemalloc
 
 from relay import repair_take
-from relay.daemon.avatar import Avatar
 from relay.daemon.prepare import prepare
 from relay.daemon.warmup import warm_up
+from relay.offline.synthetic import synthetic_take
+from relay.pipeline.avatar import Avatar
 from relay.profile.schema import VERSION, InputSettings, OutputSettings, Profile
-from relay.takes.synthetic import synthetic_take
 from scripts.bench.frames import FPS, frame
 from scripts.bench.plain_relay import rebuild
 

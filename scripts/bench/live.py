@@ -6,15 +6,24 @@ import time
 import numpy as np
 
 from relay.core.kernel import F64
+from relay.formats.maps import save_map
 from relay.protocols import osc
 from relay.protocols.osc_scan import Scanner
-from relay.takes.maps import save_map
 from relay.walk.mapping import build_map
 from relay.walk.messages import HEADSET
 from scripts.bench.frames import FPS, LOOP, frame
 from scripts.bench.harness import HOST, Bench, Datagrams, cpu_seconds, free_port, megabytes
-from scripts.trips import synthetic_room
+from scripts.walk.trips import synthetic_room
 
+_HALF_A_SECOND = 0.508  # or each frame would be due just as another arrives, which a real sender's drift prevents
+_CPU_CASES = (
+    ("at 3 s", 3.0, True),
+    ("at 0.5 s", _HALF_A_SECOND, True),
+    ("at 0", 0.0, True),
+    ("at 3 s without arrival stamps", 3.0, False),
+    ("at 0.5 s without arrival stamps", _HALF_A_SECOND, False),
+)
+_ROUNDS = 4
 _RELAYS = ("relay", "python-osc", "socat")
 _SETTLING, _MEASURED = range(200), range(200, 680)  # frames
 _UNTIL_FULL = range(200, 1400)  # by then the buffers have their final size
@@ -30,7 +39,7 @@ stream = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(sys.a
 while stream.read(4096): pass"""
 
 
-def _cpu_a_frame(name: str, split: bool, delay: float = 3.0, stamps: bool = True) -> float:
+def _cpu_a_frame(split: bool, name: str, delay: float, stamps: bool) -> float:
     scanner = Scanner()
     with Bench() as bench:
 
@@ -46,10 +55,12 @@ def _cpu_a_frame(name: str, split: bool, delay: float = 3.0, stamps: bool = True
 
 def cpu() -> None:
     for title, split in (("a bundle a frame", False), ("a message a datagram", True)):
-        plain, socat = (_cpu_a_frame(name, split) * 1e6 for name in ("python-osc", "socat"))
+        cases = [("python-osc", 0.0, True), ("socat", 0.0, True), *(("relay", *own[1:]) for own in _CPU_CASES)]
+        # In turns, since a shared host's speed changes by half within a minute.
+        rounds = [[_cpu_a_frame(split, *case) for case in cases] for _ in range(1 if split else _ROUNDS)]
+        plain, socat, *relays = 1e6 * np.mean(rounds, axis=0)
         print(f"CPU a frame, {title}: python-osc {plain:.0f} us, socat {socat:.0f} us")
-        for case, delay, stamps in (("at 3 s", 3.0, True), ("without arrival stamps", 3.0, False), ("at 0", 0.0, True)):
-            ours = _cpu_a_frame("relay", split, delay, stamps) * 1e6
+        for (case, _, _), ours in zip(_CPU_CASES, relays, strict=True):
             ratios = f"{plain / ours:.1f} times below python-osc, {ours / socat:.1f} times socat"
             print(f"  relay {case}: {ours:.0f} us, {ratios}", flush=True)
 
@@ -110,11 +121,11 @@ def deadlines() -> None:
         )
 
 
-def _avatars(count: int) -> None:
+def _avatars(count: int, lose: bool = True) -> None:
     ports, control = [free_port() for _ in range(count)], free_port()
 
     def make(index: int) -> Datagrams:
-        yield from ((frame(index + 13 * seat, lose=True), port) for seat, port in enumerate(ports))
+        yield from ((frame(index + 13 * seat, lose=lose), port) for seat, port in enumerate(ports))
         if index % 2:
             said = osc.message("/relay/v1/viseme/aa", index % 20 / 20), osc.message("/relay/v1/level", "guest", 0.2)
             yield osc.bundle(said), control
@@ -128,10 +139,8 @@ def _avatars(count: int) -> None:
         before = cpu_seconds(process)
         bench.stream(_UNTIL_FULL, make)
         share = (cpu_seconds(process) - before) * FPS / len(_UNTIL_FULL)
-        print(
-            f"{count} with lips and gaze: {share:.1%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s",
-            flush=True,
-        )
+        title = f"{count} with lips and gaze, {'an eighth lost' if lose else 'tracked'}"
+        print(f"{title}: {share:.1%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s", flush=True)
 
 
 def avatars() -> None:
@@ -144,5 +153,6 @@ def avatars() -> None:
         time.sleep(3)
         share = (cpu_seconds(process) - before) / 3
         print(f"idle: {share:.2%} of a core, {megabytes(process):.0f} MB, ready in {ready:.1f} s")
-    for count in (1, 4, 16):
+    for count in (1, 4, 16, 32):
         _avatars(count)
+    _avatars(32, lose=False)

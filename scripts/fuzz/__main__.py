@@ -9,11 +9,11 @@ from types import FunctionType
 
 _PARSING = (
     "relay.protocols",
-    "relay.takes",
+    "relay.formats",
     "relay.profile",
     "relay.core.text",
     "relay.lips.messages",
-    "relay.gaze.company",
+    "relay.gaze.participants",
     "relay.walk.poses",
 )
 

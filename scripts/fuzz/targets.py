@@ -13,22 +13,26 @@ from relay.body.sensors import MESSAGE as SENSORS
 from relay.body.settings import BodySettings
 from relay.core.errors import PacketError, RelayError
 from relay.core.voice_settings import VoiceSettings
-from relay.daemon.avatar import Avatar
 from relay.daemon.prepare import prepare
 from relay.daemon.warmup import warm_up
+from relay.formats import notes
+from relay.formats.body_files import read_scene
+from relay.formats.clouds import read_cloud, read_trajectory
+from relay.formats.levels import read_levels
+from relay.formats.maps import load_map
+from relay.formats.mocap import read_capture
+from relay.formats.mouth_file import load_mouth, pack_mouth
+from relay.formats.vrm import read_avatar
 from relay.gaze.settings import GazeSettings, ParticipantSettings
+from relay.lips.mouth_model import MouthModel
+from relay.lips.visemes import VISEMES
+from relay.offline.sender import take_packets
+from relay.offline.synthetic import synthetic_take
+from relay.pipeline.avatar import Avatar
 from relay.profile.schema import VERSION, InputSettings, OutputSettings, Profile
 from relay.protocols import TRACKERS, osc
 from relay.protocols.ifacialmocap import StreamSplitter
 from relay.protocols.osc_scan import Scanner
-from relay.takes.body import read_scene
-from relay.takes.clouds import read_cloud, read_trajectory
-from relay.takes.levels import read_levels
-from relay.takes.maps import load_map
-from relay.takes.mocap import read_capture
-from relay.takes.sender import take_packets
-from relay.takes.synthetic import synthetic_take
-from relay.takes.vrm import bone_positions
 from relay.walk.messages import HEADSET, PERSON
 from relay.walk.poses import Poses
 
@@ -57,12 +61,12 @@ _CONTROL_SEEDS = [
 def _show(avatar: Avatar, now: float) -> None:
     for output in avatar.due_outputs(now):
         output.emit(now)
-        if output.performance.faults or np.isinf(output.values).any():
-            raise AssertionError(output.performance.faults or "an infinite value was sent")
+        if output.faults or np.isinf(output.values).any():
+            raise AssertionError(output.faults or "an infinite value was sent")
 
 
 def _tracker(protocol: str, folder: Path) -> Target:
-    source = InputSettings(protocol)  # type: ignore[arg-type]
+    source = InputSettings(protocol)
     prepared = prepare(Profile(VERSION, inputs=(source,), outputs=(OutputSettings(delay=0.1),)))
     warm_up(prepared)
     avatar, ticks = Avatar(prepared.profile), itertools.count(step=1 / 60)
@@ -104,6 +108,18 @@ def _scanner(folder: Path) -> Target:
     return target, [osc.bundle([osc.bundle(_CONTROL_SEEDS[1:3]), b"/a\0\0,bdT\0\0\0\0" + bytes(12)])]
 
 
+def _note(folder: Path) -> Target:
+    """What a recording keeps beside packets. The first byte is the kind."""
+
+    def target(data: bytes) -> None:
+        with suppress(ValueError):
+            notes.decode_note(data[0] if data else 0, data[1:])
+
+    seeds: list[notes.Note] = [notes.Pressed("expression", "Joy", 1.0), notes.Configured(Profile(VERSION))]
+    seeds.append(notes.Told(0.0, 0.1, np.zeros(len(VISEMES))))
+    return target, [bytes([code]) + data for code, data in map(notes.encode_note, seeds)]
+
+
 def _tcp(folder: Path) -> Target:
     return StreamSplitter().feed, [b"jawOpen-5|=head#1,2,3,0,0,0|___iFacialMocapjaw"]
 
@@ -128,7 +144,10 @@ _FILES: dict[str, tuple[str, Callable[[Path], object], bytes | Path]] = {
     "bvh": ("a.bvh", read_capture, _SAMPLES / "arm.bvh"),
     "amc": ("a.amc", lambda path: read_capture(path, _SAMPLES / "arm.asf"), _SAMPLES / "arm_01.amc"),
     "asf": ("a.asf", lambda path: read_capture(_SAMPLES / "arm_01.amc", path), _SAMPLES / "arm.asf"),
-    "vrm": ("a.vrm", bone_positions, _GLB),
+    "vrm": ("a.vrm", read_avatar, _GLB),
+    "facecap-txt": ("a.txt", read_take, b"bs,jawOpen,eyeBlink_L\nk,0,0,0,0,1,2,3,0,0,0,0,0.5,0\n"),
+    "audio2face": ("a.csv", read_take, b",timeCode,blendShapes.JawOpen\n0,0.0,0.5\n1,0.033,0.4\n"),
+    "mouth": ("a.mouth", load_mouth, pack_mouth(MouthModel().knowledge())),
     "cloud": ("a.ply", read_cloud, _PLY),
     "trajectory": ("trajectory.txt", lambda path: read_trajectory(path.parent), _SAMPLES / "trajectory.txt"),
 }
@@ -137,5 +156,6 @@ TARGETS: dict[str, Callable[[Path], Target]] = {
     "control": _control,
     "osc": _scanner,
     "tcp": _tcp,
+    "note": _note,
     **{kind: partial(_file, *entry) for kind, entry in _FILES.items()},
 }

@@ -1,19 +1,6 @@
-// Text is only ever set as text: names come from the network.
+// What the preview's modules and the dashboard both need for drawing.
 
 export const byId = (id) => document.getElementById(id);
-
-export function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
-
-/** Replaces an element's children, unless that would change nothing: a selection or an open list survives. */
-export function fill(element, children) {
-  const text = children.map((child) => child.outerHTML).join();
-  if (element.shownText !== text) element.replaceChildren(...children);
-  element.shownText = text;
-}
 
 /** A cleared 2D context that draws in CSS pixels, and the canvas's size in those. */
 export function surface(canvas) {
@@ -27,11 +14,3 @@ export function surface(canvas) {
 }
 
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-
-export async function ask(route, body) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const reply = await fetch(`/api/${route}`, body ? post : {});
-  const answer = await reply.json();
-  if (!reply.ok) throw new Error(answer.error);
-  return answer;
-}

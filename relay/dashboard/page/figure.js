@@ -3,8 +3,9 @@ import { surface } from "./dom.js";
 
 const SKIN = "#ffe3d0", SHADE = "#f2c3ab", HAIR = "#2c7f7a", DEEP = "#1f5f5e", INK = "#33292e", COAT = "#39465a";
 const AT_REST = [0, 0, 0, 0, 0, 0, 1];
+const HEAD_TO_HIPS = ["Head", "Neck", "UpperChest", "Chest", "Spine", "Hips"];
 
-export function turn([x, y, z, w], [a, b, c]) {
+function turn([x, y, z, w], [a, b, c]) {
   const [p, q, r] = [2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)];
   return [a + w * p + y * r - z * q, b + w * q + z * p - x * r, c + w * r + x * q - y * p];
 }
@@ -15,7 +16,7 @@ export function drawFigure(canvas, frame) {
   const pose = (name) => frame.poses[name] ?? AT_REST;
   const weight = (name) => Math.min(Math.max(frame.weights[name] ?? 0, 0), 1);
   // Head space has a radius of 1. The avatar faces us, so its right is the screen's left.
-  const onHead = (point) => turn(pose("Neck").slice(3), turn(pose("Head").slice(3), point));
+  const onHead = (point) => HEAD_TO_HIPS.reduce((turned, bone) => turn(pose(bone).slice(3), turned), point);
   const at = (x, y, z = Math.sqrt(Math.max(1.05 - x * x - 0.55 * y * y, 0))) => {
     const [across, up] = onHead([x, y + 0.45, 0.88 * z]);
     return [-across, 0.45 - up];
@@ -42,7 +43,8 @@ export function drawFigure(canvas, frame) {
 
   const size = Math.min(height / 3.75, width / 3.4);
   const [sideways, lift] = pose("Root").map((metres) => Math.min(Math.max(metres ?? 0, -0.25), 0.25) * 4);
-  pen.translate(width / 2 - sideways * size, height - (2.05 + lift) * size);
+  const [lean] = HEAD_TO_HIPS.slice(2).reduce((turned, bone) => turn(pose(bone).slice(3), turned), [0, 1.6, 0]);
+  pen.translate(width / 2 - (sideways + lean) * size, height - (2.05 + lift) * size);
   pen.scale(size, size);
   const up = onHead([0, 1, 0]);
   const tilt = Math.atan2(-up[0], up[1]);
@@ -59,16 +61,19 @@ export function drawFigure(canvas, frame) {
   paint(SKIN, face);
 
   clipped(face, () => {
-    for (const [side, sign] of [["Left", -1], ["Right", 1]]) {
+    for (const [side, sign] of Object.entries({ Left: -1, Right: 1 })) {
       const x = 0.4 * sign;
       if (onHead([x, 0, 0.9])[2] < 0.05) continue; // round the back
-      const shut = Math.min(frame.presets.blink + frame.presets[`blink${side}`], 1);
+      const shut = Math.min(Math.max(frame.presets.blink + frame.presets[`blink${side}`], 1.15 * weight(`eyeBlink${side}`)), 1);
       const open = (1 - shut) * (1 + 0.3 * weight(`eyeWide${side}`) - 0.3 * weight(`eyeSquint${side}`));
       const lid = [at(x - 0.21, -0.16), at(x, -0.28 + 0.52 * open), at(x + 0.21, -0.16)];
       const white = () => curve(...lid, at(x, -0.28 - 0.2 * open), lid[0]);
       const gaze = frame.poses[`${side}Eye`]
         ? turn(pose(`${side}Eye`).slice(3), [0, 0, 1])
-        : [frame.presets.lookRight - frame.presets.lookLeft, frame.presets.lookUp - frame.presets.lookDown].map((n) => n / 2);
+        : [
+            frame.presets.lookRight - frame.presets.lookLeft || sign * (weight(`eyeLookOut${side}`) - weight(`eyeLookIn${side}`)),
+            frame.presets.lookUp - frame.presets.lookDown || weight(`eyeLookUp${side}`) - weight(`eyeLookDown${side}`),
+          ].map((n) => n / 2);
       paint("#ffb3a866", () => oval(at(1.3 * x, -0.45), 0.16, 0.08, tilt));
       paint("#fff", white);
       clipped(white, () => {

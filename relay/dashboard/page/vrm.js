@@ -1,9 +1,10 @@
-// The performer's own avatar, through three and three-vrm.
+// The performer's own avatar, through three and three-vrm. It shows what the renderer is sent, and adds nothing.
 import * as three from "/vendor/three-vrm.js";
-import { turn } from "./figure.js";
 
 const lowerFirst = (name) => name[0].toLowerCase() + name.slice(1);
-const VRM1_NAMES = { joy: "happy", sorrow: "sad", fun: "relaxed" };
+// three-vrm gives every avatar VRM 1.0's names.
+const VRM1_NAMES = new Map(Object.entries({ joy: "happy", sorrow: "sad", fun: "relaxed", a: "aa", i: "ih", u: "ou", e: "ee", o: "oh", blink_l: "blinkleft", blink_r: "blinkright" }));
+const vrm1Thumb = (name) => name.replace("ThumbProximal", "ThumbMetacarpal").replace("ThumbIntermediate", "ThumbProximal");
 
 /** Returns a function that draws a frame on the canvas. */
 export async function loadAvatar(canvas, url) {
@@ -24,24 +25,23 @@ export async function loadAvatar(canvas, url) {
   const expressions = new Map((vrm.expressionManager?.expressions ?? []).map(({ expressionName }) => [expressionName.toLowerCase(), expressionName]));
   // From Unity's axes: VRM 1.0 is reflected in x, and 0.x in z.
   const flip = vrm.meta.metaVersion === "0" ? [-1, -1, 1, 1] : [1, -1, -1, 1];
-  const hanging = Math.sin(0.6);
+  if (vrm.lookAt) vrm.lookAt.update = () => {}; // the eyes are in the frame
   let before = performance.now();
 
   return (frame) => {
     if (!frame) return;
-    const arms = { LeftUpperArm: [0, 0, 0, 0, 0, hanging, Math.cos(0.6)], RightUpperArm: [0, 0, 0, 0, 0, -hanging, Math.cos(0.6)] };
-    for (const [name, pose] of Object.entries({ ...arms, ...frame.poses })) {
-      bone(lowerFirst(name))?.quaternion.fromArray(pose.slice(3).map((part, axis) => part * flip[axis])).normalize();
+    vrm.humanoid.resetNormalizedPose();
+    const hasVrm1Thumbs = "LeftThumbMetacarpal" in frame.poses;
+    for (const [name, pose] of Object.entries(frame.poses)) {
+      const node = bone(lowerFirst(hasVrm1Thumbs ? name : vrm1Thumb(name)));
+      node?.quaternion.fromArray(pose.slice(3).map((part, axis) => part * flip[axis])).normalize();
     }
     const [x, y] = frame.poses.Root ?? [0, 0];
     vrm.scene.position.set(-Math.min(Math.max(x, -0.25), 0.25), Math.min(Math.max(y, -0.25), 0.25), 0);
-    const sent = Object.entries(frame.weights).map(([name, weight]) => [VRM1_NAMES[name.toLowerCase()] ?? name, weight]);
-    for (const [name, weight] of [...sent, ...(expressions.has("jawopen") ? [] : Object.entries(frame.presets))]) {
-      if (expressions.has(name.toLowerCase())) vrm.expressionManager.setValue(expressions.get(name.toLowerCase()), weight);
-    }
-    if (vrm.lookAt && frame.poses.LeftEye) {
-      const [right, up] = turn(frame.poses.LeftEye.slice(3), [0, 0, 1]);
-      Object.assign(vrm.lookAt, { autoUpdate: false, yaw: -150 * right, pitch: -150 * up }); // its curves divide by about 3
+    vrm.expressionManager?.resetValues();
+    for (const [name, weight] of Object.entries(frame.sent)) {
+      const own = expressions.get(name.toLowerCase()) ?? expressions.get(VRM1_NAMES.get(name.toLowerCase()));
+      if (own) vrm.expressionManager.setValue(own, Math.max(weight, vrm.expressionManager.getValue(own)));
     }
     const now = performance.now();
     vrm.update(Math.min((now - before) / 1000, 0.1));

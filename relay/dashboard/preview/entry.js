@@ -1,3 +1,0 @@
-export { Box3, DirectionalLight, HemisphereLight, PerspectiveCamera, Scene, Vector3, WebGLRenderer } from "three";
-export { GLTFLoader } from "three/examples/jsm/loaders/GLTFLoader.js";
-export { VRMLoaderPlugin, VRMUtils } from "@pixiv/three-vrm";

@@ -1,0 +1,1 @@
+"""Microphones, MIDI, OBS, VTube Studio and cameras. Whatever can block runs on a thread of its own."""

@@ -1,1 +1,0 @@
-"""Recordings, take tables and the other files that users bring or keep."""
