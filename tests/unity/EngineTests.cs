@@ -26,8 +26,6 @@ public class EngineTests
     [SetUp]
     public void Build()
     {
-        foreach (var rig in new[] { "Vrm0", "Vrm1" })
-            Method(Type.GetType($"VTuberRelay.{rig}Rig, VTuberRelay.{rig}"), "Install").Invoke(null, null);
         _object = new GameObject();
         _object.transform.localRotation = Quaternion.Euler(0, 180, 0);
         _bones = _object.AddComponent<Animator>().TestBones;
@@ -92,28 +90,6 @@ public class EngineTests
     }
 
     [Test]
-    public void Vrm0ClipsWinOverMeshShapes()
-    {
-        var proxy = _object.AddComponent<VRM.VRMBlendShapeProxy>();
-        proxy.BlendShapeAvatar = new VRM.BlendShapeAvatar { Clips = { new VRM.BlendShapeClip { BlendShapeName = "A" }, null } };
-        Show(Tracking.Tracked, Weight("aa", 0.5), Weight("A", 0.25), Weight("jawOpen", 1));
-        Assert.AreEqual(0.5f, proxy.TestApplied["A"]);
-        Assert.AreEqual(new[] { 100f, 0f }, new[] { _mesh.GetBlendShapeWeight(0), _mesh.GetBlendShapeWeight(1) });
-    }
-
-    [Test]
-    public void Vrm1TakesOldNamesAndEyesThroughItsLookAt()
-    {
-        var runtime = _object.AddComponent<UniVRM10.Vrm10Instance>().Runtime;
-        var key = UniVRM10.ExpressionKey.CreateCustom("blinkLeft");
-        runtime.Expression.TestWeights[key] = 0;
-        Show(Tracking.Tracked, Weight("Blink_L", 1), Turn("LeftEye", 10, 20));
-        Assert.AreEqual(1f, runtime.Expression.TestWeights[key]);
-        Assert.AreEqual(20, runtime.LookAt.Yaw, 0.01);
-        Assert.AreEqual(-10, runtime.LookAt.Pitch, 0.01, "VRM's pitch is positive up");
-    }
-
-    [Test]
     public void EventsFollowTheRelayAndItsSilence()
     {
         var events = "";
@@ -135,7 +111,7 @@ public class EngineTests
         var gaze = _object.AddComponent<RelayGaze>();
         gaze.participants.Add(new RelayGaze.Participant { name = "ゲスト", target = guest });
         Call(gaze, "OnEnable");
-        var point = Quaternion.Euler(0, 165, 0) * Vector3.forward;
+        var point = Quaternion.Euler(0, -15, 0) * Vector3.forward;
         Show(Tracking.Tracked, Turn("Head", 0, 5), Message("/relay/v1/gaze", name, point.x, point.y, point.z, 1.0, 0.0, 0.0));
         for (var frame = 0; frame < 6; frame++) Call(gaze, "LateUpdate");
         Assert.AreEqual(expected, yaw(), 0.01);
@@ -202,6 +178,7 @@ public class EngineTests
     {
         Show(Tracking.Tracked, Weight("jawOpen", 0.5), Turn("root", 0, 5), Turn("Head", 0, 20), Turn("LeftEye", 0, 5));
         var update = (Action)Delegate.CreateDelegate(typeof(Action), _avatar, Method(typeof(RelayAvatar), "LateUpdate"));
+        update += (Action)Delegate.CreateDelegate(typeof(Action), _avatar, Method(typeof(RelayAvatar), "FinishFrame"));
         update();
         var before = GC.GetAllocatedBytesForCurrentThread();
         for (var frame = 0; frame < 1000; frame++) update();

@@ -11,6 +11,7 @@ namespace VTuberRelay
         static readonly byte[] End = OscMessage.Address("/VMC/Ext/T");
         static readonly byte[] Frame = OscMessage.Address("/relay/v1/frame");
         static readonly byte[] Gaze = OscMessage.Address("/relay/v1/gaze");
+        static readonly byte[] Seat = OscMessage.Address("/relay/v1/seat");
         static readonly byte[] Body = OscMessage.Address("/relay/v1/body");
         static readonly byte[] SceneryBoxes = OscMessage.Address("/relay/v1/scenery");
 
@@ -50,6 +51,7 @@ namespace VTuberRelay
                 return message.TryRead(_roots, out index) && Store(message, _frame.Root, 0, RelayFrame.PoseSize);
             if (message.Is(Gaze))
                 return message.TryRead(People, out _frame.GazeTarget) && Store(message, _frame.Gaze, 0, _frame.Gaze.Length);
+            if (message.Is(Seat)) return Store(message, _frame.Seat, 0, _frame.Seat.Length);
             if (message.Is(Body)) return message.TryRead(out _frame.BodyScale);
             if (message.Is(SceneryBoxes)) return Scenery.Set(message, _arrival);
             if (message.Is(Frame)) return Stamp(message);

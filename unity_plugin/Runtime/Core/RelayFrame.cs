@@ -19,6 +19,9 @@ namespace VTuberRelay
         /// <summary>The point xyz, the weight, and a glance away as pitch and yaw in degrees.</summary>
         public readonly float[] Gaze = new float[6];
 
+        /// <summary>Where the relay's gaze has this avatar's eyes, xyz, and the degrees by which it has it turned.</summary>
+        public readonly float[] Seat = Absent(4);
+
         /// <summary>The avatar's size relative to 1.6 m while the relay generates its body, and otherwise 0.</summary>
         public float BodyScale;
 
@@ -34,6 +37,7 @@ namespace VTuberRelay
             Array.Copy(other.Bones, Bones, Bones.Length);
             Array.Copy(other.Root, Root, Root.Length);
             Array.Copy(other.Gaze, Gaze, Gaze.Length);
+            Array.Copy(other.Seat, Seat, Seat.Length);
             GazeTarget = other.GazeTarget;
             BodyScale = other.BodyScale;
             Tracking = other.Tracking;

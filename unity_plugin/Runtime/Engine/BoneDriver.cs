@@ -13,22 +13,24 @@ namespace VTuberRelay
 
             // Rotations arrive as if every bone's axes were the avatar's. These convert to the rig's own axes.
             public Quaternion FromParent, ToBone;
+
+            // Positions arrive in the avatar's metres. This is one of them in the units of the bone's parent.
+            public float Metre;
         }
 
         readonly Joint[] _joints = new Joint[(int)HumanBodyBones.LastBone];
         readonly List<HumanBodyBones> _bones = new List<HumanBodyBones>();
         readonly AvatarRig _rig;
         readonly Transform _root;
-        readonly Vector3 _home;
-        readonly Quaternion _facing;
+        readonly Vector3 _restingEyes;
+        Quaternion? _leftEye, _rightEye; // as posed in this frame
         NameTable _matched;
 
         public BoneDriver(AvatarRig rig, Transform root)
         {
             _rig = rig;
             _root = root;
-            _home = root.localPosition;
-            _facing = root.localRotation;
+            Placement = new Placement(root, rig.Bone(HumanBodyBones.Hips));
             var toAvatar = Quaternion.Inverse(root.rotation);
             for (var bone = 0; bone < _joints.Length; bone++)
             {
@@ -39,9 +41,13 @@ namespace VTuberRelay
                     Transform = own,
                     FromParent = Quaternion.Inverse(toAvatar * own.parent.rotation),
                     ToBone = toAvatar * own.rotation,
+                    Metre = Placement.Size / own.parent.lossyScale.y,
                 };
             }
+            _restingEyes = root.InverseTransformPoint(BetweenTheEyes()) * (1 / Placement.Metre);
         }
+
+        public Placement Placement { get; }
 
         /// <summary>The tracked eyes' pitch and yaw within the head, in degrees.</summary>
         public Vector2 Eyes { get; private set; }
@@ -60,12 +66,14 @@ namespace VTuberRelay
                     Eyes = Angles(rotation * Vector3.forward);
                     _rig.Look(Eyes.x, Eyes.y);
                 }
+                Turn(_bones[name], rotation);
                 var joint = _joints[(int)_bones[name]];
-                Turn(joint, rotation);
-                // A generated body crouches by lowering its hips.
-                var placed = positions || (frame.BodyScale > 0 && _bones[name] == HumanBodyBones.Hips);
-                if (placed && joint.Transform != null)
-                    joint.Transform.localPosition = joint.FromParent * Position(frame.Bones, at);
+                if (joint.Transform == null) continue;
+                // A generated body crouches by lowering its hips, which it measures from the root, whatever lies between.
+                if (frame.BodyScale > 0 && _bones[name] == HumanBodyBones.Hips)
+                    joint.Transform.position = _root.TransformPoint(Position(frame.Bones, at) * Placement.Metre);
+                else if (positions)
+                    joint.Transform.localPosition = joint.FromParent * Position(frame.Bones, at) * joint.Metre;
             }
         }
 
@@ -73,23 +81,28 @@ namespace VTuberRelay
         public void ApplyRoot(RelayFrame frame, bool position)
         {
             if (float.IsNaN(frame.Root[0])) return;
-            _root.localRotation = _facing * Rotation(frame.Root, 0);
-            if (position) _root.localPosition = _home + _facing * Position(frame.Root, 0);
+            Placement.Turn(Rotation(frame.Root, 0));
+            if (position) Placement.Move(Position(frame.Root, 0));
         }
 
-        /// <summary>Where a point of the relay's scene is in the world.</summary>
-        public Vector3 InWorld(Vector3 point)
-        {
-            var local = _home + _facing * point;
-            return _root.parent == null ? local : _root.parent.position + _root.parent.rotation * local;
-        }
+        /// <summary>The place in the world that is so far from the eyes, as they were in the T-pose.</summary>
+        public Vector3 FromTheEyes(Vector3 offset) => Placement.InWorld(_restingEyes + offset);
 
         public void Look(Vector2 eyes)
         {
             var rotation = Quaternion.Euler(eyes.x, eyes.y, 0);
-            Turn(_joints[(int)HumanBodyBones.LeftEye], rotation);
-            Turn(_joints[(int)HumanBodyBones.RightEye], rotation);
+            Turn(HumanBodyBones.LeftEye, rotation);
+            Turn(HumanBodyBones.RightEye, rotation);
             _rig.Look(eyes.x, eyes.y);
+        }
+
+        /// <summary>Poses the eyes again, since UniVRM has by now put its own look on them.</summary>
+        public void FinishFrame()
+        {
+            var freedom = _rig.LookFreedom;
+            if (_leftEye.HasValue) Turn(HumanBodyBones.LeftEye, Quaternion.Slerp(Quaternion.identity, _leftEye.Value, freedom));
+            if (_rightEye.HasValue) Turn(HumanBodyBones.RightEye, Quaternion.Slerp(Quaternion.identity, _rightEye.Value, freedom));
+            _leftEye = _rightEye = null;
         }
 
         /// <summary>Pitch and yaw of a point in the world, as the head sees it.</summary>
@@ -97,14 +110,23 @@ namespace VTuberRelay
         {
             var head = _joints[(int)HumanBodyBones.Head];
             if (head.Transform == null) return Eyes;
-            var eye = _joints[(int)HumanBodyBones.LeftEye].Transform;
-            var other = _joints[(int)HumanBodyBones.RightEye].Transform;
-            var from = eye != null && other != null ? (eye.position + other.position) * 0.5f : head.Transform.position;
-            return Angles(head.ToBone * Quaternion.Inverse(head.Transform.rotation) * (point - from));
+            return Angles(head.ToBone * Quaternion.Inverse(head.Transform.rotation) * (point - BetweenTheEyes()));
         }
 
-        static void Turn(Joint joint, Quaternion rotation)
+        Vector3 BetweenTheEyes()
         {
+            var head = _joints[(int)HumanBodyBones.Head].Transform;
+            var eye = _joints[(int)HumanBodyBones.LeftEye].Transform;
+            var other = _joints[(int)HumanBodyBones.RightEye].Transform;
+            if (eye != null && other != null) return (eye.position + other.position) * 0.5f;
+            return head != null ? head.position : _root.position;
+        }
+
+        void Turn(HumanBodyBones bone, Quaternion rotation)
+        {
+            if (bone == HumanBodyBones.LeftEye) _leftEye = rotation;
+            if (bone == HumanBodyBones.RightEye) _rightEye = rotation;
+            var joint = _joints[(int)bone];
             if (joint.Transform != null) joint.Transform.localRotation = joint.FromParent * rotation * joint.ToBone;
         }
 

@@ -62,10 +62,15 @@ namespace VTuberRelay
         /// <summary>Names that the relay sends and this avatar has no shape for.</summary>
         public IReadOnlyList<string> UnmatchedShapes => (IReadOnlyList<string>)_face?.Unmatched ?? Array.Empty<string>();
 
-        void Start() => Bind(); // before an Animator can move the avatar out of its T-pose
+        void Start()
+        {
+            Bind(); // before an Animator can move the avatar out of its T-pose
+            if (GetComponent<RelayLastWord>() == null) gameObject.AddComponent<RelayLastWord>().hideFlags = HideFlags.HideInInspector;
+        }
 
         void OnEnable()
         {
+            Application.runInBackground = true; // on stream, the game or OBS has the focus
             _triedPort = port;
             _face = null; // its matches belong to the last receiver's names
             Problem = null;
@@ -101,6 +106,12 @@ namespace VTuberRelay
             if (applyRoot) Bones.ApplyRoot(Frame, applyRootPosition || Frame.BodyScale > 0);
             if (applyBones) Bones.Apply(Frame, Receiver.Stream.Bones, applyBonePositions);
             Announce(IsReceiving || Tracking == Tracking.Waiting ? Frame.Tracking : Tracking.Lost);
+        }
+
+        internal void FinishFrame()
+        {
+            Bones?.FinishFrame();
+            _rig?.FinishFrame();
         }
 
         void Bind()

@@ -44,17 +44,27 @@ namespace VTuberRelay
             if (command[3] <= 0)
             {
                 _aim = _avatar.Bones.Eyes;
+                Target = "";
                 return;
             }
             var named = _avatar.Frame.GazeTarget;
             Target = named == NameTable.None ? "" : _avatar.Receiver.Stream.People[named] ?? "";
             var target = Find(Target);
-            var angles = _avatar.Bones.AnglesTo(target != null ? target.position : new Vector3(command[0], command[1], command[2]));
+            var angles = _avatar.Bones.AnglesTo(target != null ? target.position : InWorld(command));
             var wanted = new Vector2(
                 Mathf.Clamp(angles.x + command[4], -eyeLimit, eyeLimit),
                 Mathf.Clamp(angles.y + command[5], -eyeLimit, eyeLimit));
             _aim = Vector2.MoveTowards(_aim, wanted, SaccadeSpeed * Time.unscaledDeltaTime);
             _avatar.Bones.Look(Vector2.Lerp(_avatar.Bones.Eyes, _aim, command[3]));
+        }
+
+        // The relay has its own idea of where the avatar is and which way it faces, so only the offset from there counts.
+        Vector3 InWorld(float[] command)
+        {
+            var point = new Vector3(command[0], command[1], command[2]);
+            var seat = _avatar.Frame.Seat;
+            if (float.IsNaN(seat[0])) return _avatar.Bones.Placement.InWorld(point); // only a `unity` output has one
+            return _avatar.Bones.FromTheEyes(Quaternion.Euler(0, -seat[3], 0) * (point - new Vector3(seat[0], seat[1], seat[2])));
         }
 
         Transform Find(string person)

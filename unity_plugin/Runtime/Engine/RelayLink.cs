@@ -19,6 +19,7 @@ namespace VTuberRelay
 
         protected virtual void OnEnable()
         {
+            Application.runInBackground = true; // on stream, the game or OBS has the focus
             try
             {
                 Sender = new RelaySender(IPAddress.Parse(host), port);

@@ -36,17 +36,28 @@ namespace VTuberRelay
             _avatar = GetComponent<RelayAvatar>();
         }
 
+        protected override void OnDisable()
+        {
+            base.OnDisable();
+            RemoveBoxes();
+        }
+
         void LateUpdate()
         {
-            if (_avatar.Receiver == null || _avatar.Bones == null) return;
-            ShowMimedScenery();
-            var scale = _avatar.Frame.BodyScale;
+            if (_avatar.Receiver == null || _avatar.Bones == null)
+            {
+                RemoveBoxes();
+                return;
+            }
+            var placement = _avatar.Bones.Placement;
+            ShowMimedScenery(placement);
+            var scale = _avatar.Frame.BodyScale * placement.Size;
             if (scale <= 0) return;
             var half = new Vector3(Side, Side, Side) * (scale / 2);
             for (var cube = 0; cube < Count; cube++)
             {
                 var centre = transform.position + transform.rotation * (Centre(cube) * scale);
-                var hits = Physics.OverlapBoxNonAlloc(centre, half, _hits, Quaternion.identity, scenery, QueryTriggerInteraction.Ignore);
+                var hits = Physics.OverlapBoxNonAlloc(centre, half, _hits, placement.Rotation, scenery, QueryTriggerInteraction.Ignore);
                 _touching[cube] = 0;
                 for (var hit = 0; hit < hits; hit++)
                     if (!_hits[hit].transform.IsChildOf(transform)) _touching[cube] = 1;
@@ -55,11 +66,12 @@ namespace VTuberRelay
         }
 
         // `relay mime` sends its clip's scene, so that the performer sees what the avatar ducks under.
-        void ShowMimedScenery()
+        void ShowMimedScenery(Placement placement)
         {
             var list = _avatar.Receiver.Stream.Scenery;
             _corners = _corners ?? new float[list.Capacity];
             var count = list.Read(RelayReceiver.Now, _corners) / 6;
+            _boxes.RemoveAll(own => own == null); // gone with the scene that they were in
             while (_boxes.Count < count) _boxes.Add(GameObject.CreatePrimitive(PrimitiveType.Cube).transform);
             for (var box = 0; box < _boxes.Count; box++)
             {
@@ -67,10 +79,18 @@ namespace VTuberRelay
                 if (box >= count) continue;
                 var low = new Vector3(_corners[6 * box], _corners[6 * box + 1], _corners[6 * box + 2]);
                 var high = new Vector3(_corners[6 * box + 3], _corners[6 * box + 4], _corners[6 * box + 5]);
-                _boxes[box].localPosition = _avatar.Bones.InWorld((low + high) * 0.5f);
-                _boxes[box].localRotation = Quaternion.LookRotation(_avatar.Bones.InWorld(low + Vector3.forward) - _avatar.Bones.InWorld(low));
-                _boxes[box].localScale = high - low;
+                _boxes[box].localPosition = placement.InWorld((low + high) * 0.5f);
+                _boxes[box].localRotation = placement.Rotation;
+                _boxes[box].localScale = (high - low) * placement.Size;
             }
+        }
+
+        // They have colliders, which would stay in the way.
+        void RemoveBoxes()
+        {
+            foreach (var box in _boxes)
+                if (box != null) Destroy(box.gameObject);
+            _boxes.Clear();
         }
     }
 }

@@ -10,6 +10,11 @@ namespace VTuberRelay.Samples
 
         void OnEnable()
         {
+            if (avatar == null)
+            {
+                Debug.LogError("Drag the Relay Avatar into this light's Avatar field.", this);
+                return;
+            }
             avatar.trackingRecovered.AddListener(ShowTracked);
             avatar.trackingFilled.AddListener(ShowFilled);
             avatar.trackingLost.AddListener(ShowLost);
@@ -18,6 +23,7 @@ namespace VTuberRelay.Samples
 
         void OnDisable()
         {
+            if (avatar == null) return;
             avatar.trackingRecovered.RemoveListener(ShowTracked);
             avatar.trackingFilled.RemoveListener(ShowFilled);
             avatar.trackingLost.RemoveListener(ShowLost);
