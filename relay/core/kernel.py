@@ -35,11 +35,27 @@ def _compiled(function: _Function, nogil: bool) -> _Function:
     dispatcher = numba.njit(cache=True, error_model="numpy", nogil=nogil, no_cfunc_wrapper=True)(function)
     # Numba has no public way to say what a cached kernel depends on. Should this one go, its own check remains.
     with suppress(AttributeError, OSError):
-        dispatcher._cache._cache_file._source_stamp = source_stamp(function.__module__, function.__code__.co_filename)
+        _label_cache(dispatcher._cache._cache_file, source_stamp(function.__module__, function.__code__.co_filename))
     with suppress(AttributeError):  # or a kernel is compiled once more for every constant that another passes it
         template = dispatcher.get_call_template
         dispatcher.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
     return cast(_Function, dispatcher)
+
+
+def _label_cache(files: Any, stamp: tuple[int, ...]) -> None:
+    """Numba writes a kernel's index before its code, and reuses file names.
+
+    A process that is ended in between, or one that compiles beside it, could leave the index pointing at other code.
+    So the code carries its own label, and counts as missing if that is wrong.
+    """
+    save, load = files.save, files.load
+
+    def load_if_right(key: object) -> object:
+        found = load(key)
+        return found[1] if found and found[0] == (stamp, key) else None
+
+    files._source_stamp, files.load = stamp, load_if_right
+    files.save = lambda key, code: save(key, ((stamp, key), code))
 
 
 def skip_blas_probe() -> None:
