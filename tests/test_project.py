@@ -1,12 +1,17 @@
 """Promises about the project as a whole."""
 
 import ast
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from relay.offline.sender import take_packets
+from relay.offline.synthetic import synthetic_take
+from relay.protocols import TRACKERS
 
 ROOT = Path(__file__).parents[1]
 # Each package imports only from the rows below its own. docs/development.md has the same table.
@@ -81,8 +86,10 @@ def test_links_in_the_docs_lead_somewhere(page):
         assert not anchor or anchor in anchors_of(target), path
 
 
-def test_nothing_compiles_after_the_warm_up():
-    result = subprocess.run(
-        [sys.executable, "-m", "tests.support.late_compiles"], cwd=ROOT, capture_output=True, text=True
-    )
+@pytest.mark.parametrize("when", ["on_air", "while_only_carrying"])
+def test_nothing_compiles_after_the_warm_up(when, tmp_path):
+    packets = {protocol: list(take_packets(synthetic_take(4), protocol)) for protocol in TRACKERS}
+    (tmp_path / "packets").write_bytes(pickle.dumps(packets))
+    command = [sys.executable, "-m", "tests.support.late_compiles", when, tmp_path / "packets"]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert (result.stdout.strip(), result.returncode) == ("[]", 0), result.stderr

@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> None:
     profiles = [prepare_file(path) for path in options.profiles]
     for prepared in profiles:
         require_a_source(prepared.profile)
-    with session(profiles, options) as daemon:
+    with session(profiles, options, early=True) as daemon:
         remember_profile(options.profiles[0])
         announce(daemon)
         daemon.run()

@@ -10,6 +10,7 @@ from relay.core.errors import RelayError
 from relay.core.settings import Address
 from relay.daemon.compiling import on_compiling
 from relay.daemon.console import Console
+from relay.daemon.first_start import start_early
 from relay.daemon.loop import Daemon
 from relay.daemon.prepare import Prepared
 from relay.daemon.reloading import Reloader
@@ -43,9 +44,15 @@ def require_a_source(profile: Profile) -> None:
 
 @contextmanager
 def session(
-    profiles: Sequence[Prepared], options: argparse.Namespace | None = None, dashboard: "Dashboard | None" = None
+    profiles: Sequence[Prepared],
+    options: argparse.Namespace | None = None,
+    dashboard: "Dashboard | None" = None,
+    early: bool = False,
 ) -> Iterator[Daemon]:
-    """With `options`, follows edits of the profiles and serves the dashboard, which may be open already."""
+    """With `options`, follows edits of the profiles and serves the dashboard, which may be open already.
+
+    With `early`, a first start carries the stream while it compiles.
+    """
     with ExitStack() as stack:
         console = Console(log_file())
         stack.callback(console.close)
@@ -58,7 +65,7 @@ def session(
                 raise SystemExit
 
         with on_compiling(while_compiling):
-            daemon = stack.enter_context(Daemon(profiles, console))
+            daemon = stack.enter_context(start_early(profiles, console) if early else Daemon(profiles, console))
         on_stop_signal(daemon.stop)
         if stops:
             daemon.stop()

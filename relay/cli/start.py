@@ -67,7 +67,7 @@ def _run_when_possible(path: Path, options: argparse.Namespace, dashboard: Dashb
     while True:
         try:
             prepared = prepare_file(path) if path.exists() else blank_profile(path)
-            with on_compiling(while_compiling), session([prepared], options, dashboard) as daemon:
+            with on_compiling(while_compiling), session([prepared], options, dashboard, early=True) as daemon:
                 running = True
                 remember_profile(path)
                 announce(daemon)

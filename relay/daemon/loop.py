@@ -25,7 +25,7 @@ from relay.daemon.live import LiveAvatar
 from relay.daemon.microphones import Microphones
 from relay.daemon.operator import Operator
 from relay.daemon.outbox import Outbox
-from relay.daemon.prepare import Prepared, with_alternatives
+from relay.daemon.prepare import Prepared, only_carried, with_alternatives
 from relay.daemon.receiver import Readers
 from relay.daemon.warmup import warm_up
 from relay.daemon.wiring import check_wiring
@@ -42,12 +42,14 @@ _Result = TypeVar("_Result")
 
 
 class Daemon:
-    def __init__(self, profiles: Sequence[Prepared], console: Console) -> None:
+    def __init__(self, profiles: Sequence[Prepared], console: Console, only_carries: bool = False) -> None:
+        """With `only_carries`, warming up is the caller's job (see `first_start`)."""
         check_wiring([own.profile for own in profiles])
         choices = [with_alternatives(own) for own in profiles]
-        for own in (own for group in choices for own in group):
+        for own in chain(*choices):
             check_wiring([own.profile])
-            warm_up(own)
+        if not only_carries:
+            warm_up(*chain(*choices))
         sys.setswitchinterval(0.0005)  # s that the loop can be kept waiting by another thread's Python
         gc.collect()
         gc.freeze()  # numba leaves so many objects that a full collection would cost several frames
@@ -73,8 +75,9 @@ class Daemon:
             self._waker.setblocking(False)
             self._readers[woken] = self._answer_calls
             for group in choices:
-                self.avatars.append(LiveAvatar(group[0], self._readers, self._outbox, self.started))
-                self.operators.append(Operator(self.avatars[-1], group))
+                first = only_carried(group[0]) if only_carries else group[0]
+                self.avatars.append(LiveAvatar(first, self._readers, self._outbox, self.started))
+                self.operators.append(Operator(self.avatars[-1], group, only_carries))
                 opened.callback(self.avatars[-1].close)
             opened.callback(self._close_devices)
             self._connect()

@@ -12,7 +12,7 @@ from relay.core.channels import position, rotation
 from relay.core.errors import RelayError
 from relay.daemon.journal import Journal
 from relay.daemon.live import LiveAvatar
-from relay.daemon.prepare import Prepared
+from relay.daemon.prepare import Prepared, only_carried
 from relay.pipeline.avatar import Avatar
 from relay.pipeline.output import CROSSFADE
 from relay.pipeline.stages import with_stages_bypassed
@@ -43,8 +43,9 @@ class Press(NamedTuple):
 
 
 class Operator:
-    def __init__(self, live: LiveAvatar, profiles: Sequence[Prepared]) -> None:
+    def __init__(self, live: LiveAvatar, profiles: Sequence[Prepared], only_carries: bool = False) -> None:
         self.live = live
+        self._only_carries = only_carries  # while the first start compiles the rest
         self.profiles = list(profiles)  # the one started with, then its alternatives
         self.chosen = 0
         self.bypass = self.away = False
@@ -149,7 +150,7 @@ class Operator:
         if not self._stale or now < self._settled:
             return
         self._stale = False
-        wanted = self.saved._replace(profile=self._effective())
+        wanted = self._wanted()
         if wanted != self.live.prepared or self.avatar.faults:
             try:
                 reconfigure(self.live, wanted)
@@ -160,6 +161,16 @@ class Operator:
             self._settled = now + CROSSFADE
         for feed in self.avatar.feeds:
             feed.away = self.away
+
+    def stop_only_carrying(self, now: float, reconfigure: Callable[[LiveAvatar, Prepared], None]) -> None:
+        """Puts the whole profile on air. Raises RelayError if it cannot, as any other start would."""
+        self._only_carries = False
+        reconfigure(self.live, self._wanted())
+        self._stale, self._settled = True, now + CROSSFADE
+
+    def _wanted(self) -> Prepared:
+        wanted = self.saved._replace(profile=self._effective())
+        return only_carried(wanted) if self._only_carries else wanted
 
     def _cue(self, time: float, control: Control, value: float) -> None:
         self.avatar.cues.set(time, control, value)

@@ -1,6 +1,7 @@
 """The slow part of taking on a profile, which is done away from the frame loop."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,9 @@ from relay.profile.document import Key
 from relay.profile.load import load_profile
 from relay.profile.save import save_settings
 from relay.profile.schema import VERSION, Profile
+from relay.repair.settings import CARRY_ONLY
+
+_CARRIED = ("name", "outputs", "mirror", "avatar", "neutral", "shapes", "control", "obs", "midi", "hotkeys")
 
 
 class Prepared(NamedTuple):
@@ -65,6 +69,15 @@ def with_alternatives(first: Prepared) -> list[Prepared]:
     if len(set(names)) < len(names):
         raise RelayError(f"`{names[0]}` and its alternatives are chosen by name, so give each its own `name:`.")
     return group
+
+
+def only_carried(prepared: Prepared) -> Prepared:
+    """What takes the tracker to the renderer, with its delay and shaping, and is quick to compile."""
+    own = prepared.profile
+    inputs = tuple(source for source in own.inputs if not source.backup)
+    profile = Profile(VERSION, inputs=inputs, repair=CARRY_ONLY)
+    profile = replace(profile, **{section: getattr(own, section) for section in _CARRIED})
+    return Prepared(profile, Assets(prepared.assets.avatar), prepared.path)
 
 
 def prepare_file(path: Path) -> Prepared:

@@ -7,19 +7,20 @@ from functools import partial
 
 import numpy as np
 
-from relay.core.channels import SHAPES
+from relay.core.channels import SHAPES, ChannelTable
 from relay.core.kernel import F64
 from relay.daemon.live import LiveAvatar
 from relay.daemon.loop import Daemon
 from relay.daemon.prepare import Prepared
+from relay.daemon.warmup import warm_up
 from relay.formats.notes import Heard, Note, Told
 from relay.formats.recording import Packet, Recording
-from relay.formats.take import HEAD_ANGLES, Take
+from relay.formats.take import HEAD_ANGLES, Layout
 from relay.host.system import clock
 from relay.offline.replay import take_note
-from relay.offline.sender import take_packets
 from relay.pipeline.avatar import Avatar
 from relay.profile.schema import VERSION, InputSettings, OutputSettings, Profile
+from relay.protocols import livelink
 from relay.repair.settings import RepairSettings
 from relay.shaping.settings import ShapeSettings
 
@@ -31,6 +32,7 @@ _GREETING = 3.2  # s
 
 class StandIn:
     def __init__(self, prepared: Prepared, entries: Iterable[Entry]) -> None:
+        warm_up(prepared)  # a recording may have a backup input that the profile lacks
         self._entries = iter(entries)
         self._coming = next(self._entries, None)
         self.now = self._last = self._coming[0] if self._coming else 0.0  # on the entries' clock
@@ -76,7 +78,7 @@ def greeting(prepared: Prepared) -> StandIn:
     columns = dict.fromkeys((*SHAPES, *HEAD_ANGLES), 0 * times)
     columns |= {"eyeBlinkLeft": wink, "mouthSmileLeft": 0.6 * wink, "mouthSmileRight": 0.4 * wink}
     columns["headPitch"] = 18 * (swell(1.6, 0.7) + swell(2.3, 0.7))
-    take = Take(times, np.ones(len(times), dtype=bool), list(columns), np.column_stack(list(columns.values())))
+    frames = Layout(list(columns), ChannelTable()).frames(np.column_stack(list(columns.values())))
     own = prepared.profile
     profile = Profile(
         VERSION,
@@ -87,7 +89,8 @@ def greeting(prepared: Prepared) -> StandIn:
         repair=RepairSettings(method="none"),
         shapes={name: ShapeSettings(rename=shape.rename) for name, shape in own.shapes.items()},
     )
-    packets = ((at, Packet(at, 0, data)) for at, data in take_packets(take, "livelink"))
+    timed = zip(times.tolist(), frames, strict=True)
+    packets = ((at, Packet(at, 0, livelink.encode(values, at, tracked=True))) for at, values in timed)
     return StandIn(prepared._replace(profile=profile), packets)
 
 

@@ -15,7 +15,7 @@ from relay.repair.settings import RepairSettings
 
 
 @kernel
-def _fill_absent(values: F32, others: F32) -> None:
+def fill_absent(values: F32, others: F32) -> None:
     for slot in range(len(values)):
         if np.isnan(values[slot]):
             values[slot] = others[slot]
@@ -48,7 +48,7 @@ class Cursor:
                 started |= self._backups[feed].cover(self.values, time, delay, self._uncovered(feed))
             elif repairer.read(time, delay, self._other if started else self.values):
                 if started:
-                    _fill_absent(self.values, self._other)
+                    fill_absent(self.values, self._other)
                 started, self.kind = True, self.kind or repairer.kind
                 self.filling |= repairer.filling | repairer.mended
         if not started:

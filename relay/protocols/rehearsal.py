@@ -8,7 +8,7 @@ from relay.protocols.face import FaceView
 
 def rehearse_codecs() -> None:
     table = ChannelTable()
-    face = FaceView(table).of(sample_frame(0.1))
+    face = sample_frame(0.1)
     packets = {
         "facecap": facecap.encode(face),
         "meowface": vtubestudio.encode(face, 0.0, True, meowface=True),
@@ -16,3 +16,7 @@ def rehearse_codecs() -> None:
     }
     for protocol, packet in packets.items():
         list(TRACKERS[protocol].decoder(table).decode(packet, 0.0))
+
+
+def rehearse_face_outputs() -> None:
+    FaceView(ChannelTable()).of(sample_frame(0.1))

@@ -40,7 +40,7 @@ from relay.repair.channels import (
 from relay.repair.episodes import Episode, Scene, is_jump
 from relay.repair.evidence import NEGLIGIBLE, Evidence, Records, note_fresh_frame, observe
 from relay.repair.ledger import Kind, Ledger, Loss, lost_for_good
-from relay.repair.settings import DetectSettings, RepairSettings
+from relay.repair.settings import CARRY_ONLY, DetectSettings, RepairSettings
 
 _GROUPS = len(Group)
 _WHOLE = _GROUPS  # the evidence's record for a phone's whole frame
@@ -137,13 +137,15 @@ class LossDetector:
 
     def configure(self, settings: RepairSettings, delay: float) -> None:
         """`delay` is the longest output's. The published methods keep the paper's own idea of a loss."""
-        self._settings = settings
+        self._settings, self._only_carries = settings, settings == CARRY_ONLY
         self._detect = settings.detect if settings.method == "natural" else _NOTHING_MORE
         self._patience = _CAMERA_FRAMES if self._detect.slow_camera else 0.0
         self._scene.finds_glides, self._scene.in_view = self._detect.glides and not self._whole, delay
 
     def add(self, frame: Frame, time: float) -> None:
         track, values = self.track, frame.values
+        if self._only_carries:
+            return self._add_as_meant(frame, time)
         if time < track.newest or not frame.tracked:
             return self._add_unjudged(frame, time)
         before, evidence = track.newest, self._evidence
@@ -184,6 +186,14 @@ class LossDetector:
         """Of a gap that is not in the ledger."""
         row = self.track.row_at(start) + 1
         return "freeze" if (self.track.marks[row : min(row + 5, self.track.count), group] == LOST).any() else "silence"
+
+    def _add_as_meant(self, frame: Frame, time: float) -> None:
+        """Nothing in such a row, and no silence after it, is ever a loss."""
+        row = self.track.open_row(time)
+        present, _ = _store(self.track.rows, row, frame.values, frame.tracked)
+        self.track.marks[row] = [
+            ABSENT if not present >> group & 1 else SET if frame.groups >> group & 1 else KEPT for group in Group
+        ]
 
     def _add_unjudged(self, frame: Frame, time: float) -> None:
         """A frame that says it has no face, or one that came late and so tells nothing about the present."""

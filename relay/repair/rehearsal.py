@@ -6,7 +6,6 @@ import numpy as np
 
 from relay.core.channels import SHAPE_SLICE, ChannelTable, empty_frame
 from relay.core.frame import Frame
-from relay.core.hermite import segment
 from relay.core.stage import sample_frame
 from relay.core.track import LOST, MOVED, Track, respace_burst
 from relay.repair import glitches, paths
@@ -18,7 +17,7 @@ from relay.repair.fill import never_voiced
 from relay.repair.hindsight import has_own_life
 from relay.repair.loss import LossDetector
 from relay.repair.repairer import Repairer
-from relay.repair.settings import NaturalSettings, RepairSettings
+from relay.repair.settings import CARRY_ONLY, NaturalSettings, RepairSettings
 
 _SETTINGS = RepairSettings(natural=NaturalSettings(idle_after=0.1))
 _FPS, _FRAMES, _GAP = 30, 60, range(20, 45)
@@ -28,6 +27,14 @@ def _detector() -> LossDetector:
     return LossDetector(Track(keep=4.0), _SETTINGS, whole_frames=False, delay=0.0)
 
 
+def rehearse_carrying() -> None:
+    detector = LossDetector(Track(keep=4.0), CARRY_ONLY, whole_frames=False, delay=0.0)
+    detector.add(Frame(sample_frame(0.0), 0.0), 0.0)
+    Repairer(detector, ChannelTable(), CARRY_ONLY, never_voiced).read(0.0, 0.0, empty_frame())
+    detector.track.row_at(-1.0)
+    respace_burst(np.zeros(2), 2, 1.0)
+
+
 def rehearse_detection() -> None:
     detector, frame = _detector(), sample_frame(0.0)
     for index, tracked in enumerate((True, True, False)):
@@ -35,7 +42,6 @@ def rehearse_detection() -> None:
     flatten_rows(frame[None], 0, 1)
     glitches.warm_up(frame)
     has_own_life(np.zeros(2), np.zeros((2, 2)), np.zeros(2, dtype=np.bool_))
-    respace_burst(np.zeros(2), 2, 1.0)
 
 
 def rehearse_filling() -> None:
@@ -52,12 +58,15 @@ def rehearse_curves() -> None:
     curve.sample(times)
     paths.faded(near, times, kinds)
     rough_frames(np.zeros(1), np.zeros((1, 1)), kinds, np.zeros(1), 0, 1.0)
-    segment(0.0, 0.0, 0.0, 0.0, 1.0, 0.0)  # every fader's
 
 
-def rehearse_alternatives() -> None:
+def rehearse_backup() -> None:
+    _fill_a_gap(_SETTINGS, with_backup=True)
+
+
+def rehearse_other_methods() -> None:
     """Any method can be switched to on air, and `conventional` and `none` use no kernels of their own."""
-    _fill_a_gap(replace(_SETTINGS, method="hermite"), with_backup=True)
+    _fill_a_gap(replace(_SETTINGS, method="hermite"), with_backup=False)
 
 
 def _fill_a_gap(settings: RepairSettings, with_backup: bool) -> None:

@@ -46,3 +46,7 @@ class RepairSettings:
     natural: NaturalSettings = setting(NaturalSettings, "Settings of the `natural` method.")
     conventional: ConventionalSettings = setting(ConventionalSettings, "Settings of the `conventional` method.")
     detect: DetectSettings = setting(DetectSettings, "What else the `natural` method takes for a loss.")
+
+
+# While the first start compiles: frames are only stored and read. No profile can have these settings.
+CARRY_ONLY = RepairSettings(method="none", repeat_frames=0)

@@ -14,7 +14,7 @@ from relay.core.avatar_file import VRM0_EMOTIONS, VRM1_EMOTIONS, AvatarFile
 from relay.core.channels import FULL_LOOK, SLOT, VRM0_PRESETS, ChannelTable, empty_frame, rotation
 from relay.core.kernel import F32, F64, kernel
 from relay.core.stage import Moment, OutputView, Stage, Step
-from relay.shaping.matching import FIRST_SLOT, PRESETS, mismatch, own_names, what_to_derive
+from relay.shaping.matching import PRESETS, mismatch, own_names, what_to_derive
 
 _JAW, _CLOSE, _FUNNEL, _PUCKER = (SLOT[n] for n in ("jawOpen", "mouthClose", "mouthFunnel", "mouthPucker"))
 _SMILE, _STRETCH, _LOWER = (SLOT[f"mouth{name}Left"] for name in ("Smile", "Stretch", "LowerDown"))
@@ -143,8 +143,8 @@ class PresetsStage(Stage, Step):
         return self if self._derived.first else None
 
     def warm_up(self) -> None:
-        derive_presets(empty_frame(), FIRST_SLOT["vrm1"], True, True, True)  # so that turning them on takes no wait
-        _pass_on(empty_frame(), self._stand_ins)
+        if self._derived.first:
+            self.apply(empty_frame(), Moment(0.0))
 
     def apply(self, values: F32, moment: Moment) -> None:
         _pass_on(values, self._translations)

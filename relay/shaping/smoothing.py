@@ -55,4 +55,5 @@ class SmoothingStage(Stage):
         return OneEuro(self._settings) if self._settings.enabled else None
 
     def warm_up(self) -> None:
-        rehearse(OneEuro(self._settings), frames=1)  # even when off, so that turning it on takes no wait
+        if self._settings.enabled:
+            rehearse(OneEuro(self._settings), frames=1)

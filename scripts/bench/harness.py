@@ -59,8 +59,10 @@ class Bench(ExitStack):
         outputs = [{"to": f"{HOST}:{self.port}", "delay": delay}]
         return {"version": 1, "inputs": [{"listen": f"{HOST}:{port or self.input}"}], "outputs": outputs, **more}
 
-    def daemon(self, profiles: Sequence[dict[str, Any]], first: str = "") -> subprocess.Popen[str]:
-        """`first` is Python that changes how it runs, for a comparison."""
+    def daemon(
+        self, profiles: Sequence[dict[str, Any]], first: str = "", until: str = "ready"
+    ) -> subprocess.Popen[str]:
+        """`first` is Python that changes how it runs, for a comparison. Waits for a line that starts with `until`."""
         paths = [self.folder / f"{index}.yaml" for index in range(len(profiles))]
         for path, profile in zip(paths, profiles, strict=True):
             path.write_text(yaml.safe_dump(profile))
@@ -72,7 +74,7 @@ class Bench(ExitStack):
             "--dashboard",
             f"{HOST}:{self.dashboard}",
         )
-        if not any(line.startswith("ready") for line in process.stdout or ()):
+        if not any(line.startswith(until) for line in process.stdout or ()):
             raise SystemExit("The daemon did not start.")
         return process
 

@@ -10,14 +10,15 @@ from relay.walk.rehearsal import rehearse
 
 _EVERYTHING = """
 version: 1
-inputs: [{}]
-outputs: [{}]
+inputs: [{}, {protocol: livelink, backup: true}]
+outputs: [{}, {protocol: ifacialmocap}]
+smoothing: {enabled: true}
 voice: {device: default}
 lips: {learn: true}
 gaze: {participants: [{name: guest}]}
 """
 
 if __name__ == "__main__":
-    for more in ("body: {enabled: true}", "avatar: {posture: relaxed}"):
+    for more in ("body: {enabled: true}", "avatar: {posture: relaxed, presets: vrm1}"):
         warm_up(prepare(read_profile(Document(Path("everything.yaml"), "profile", _EVERYTHING + more))))
     rehearse()

@@ -37,7 +37,7 @@ from relay.daemon import compilers
 sys.argv[0] = "parent"
 sys.path.append(sys.argv[1])
 import sample
-compilers._share_out([sample.job, dict])
+compilers._share_out([sample.job, dict], lambda done: None)
 sample.job()
 """
 
