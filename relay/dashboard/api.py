@@ -80,6 +80,8 @@ class AvatarApi:
         if not saved.outputs:
             raise RelayError("Choose a renderer first.")
         while (self.operator.profile.outputs, self.operator.profile.avatar) != (saved.outputs, saved.avatar):
+            if self._editor.preparing():
+                deadline = clock() + _GOING_ON_AIR
             if clock() > deadline:  # or the test would be of the settings from before
                 raise RelayError("Your last change is not on air yet. Try again in a moment.")
             time.sleep(0.05)

@@ -45,8 +45,12 @@ class ProfileEditor:
             "sources": [str(source.addresses()[0]) for source in own.profile.inputs],
             "destinations": [str(output.address()) for output in own.profile.outputs],
             "vrm": avatars.describe(own.profile.avatar.vrm),
-            "preparing": self._running[1].progress(self._running[0]) if self._running else None,
+            "preparing": self.preparing(),
         }
+
+    def preparing(self) -> Body | None:
+        """What has been saved, and is still compiling."""
+        return self._running[1].progress(self._running[0]) if self._running else None
 
     def save(self, changes: Mapping[Key, Any]) -> Body:
         with self._ports_free(), self._lock:

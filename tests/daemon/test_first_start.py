@@ -97,3 +97,12 @@ def test_stopping_meanwhile_ends_the_compilers_too(processes):
     compilers = psutil.Process(running.process.pid).children()
     assert compilers and running.stop() == 0 and "ready  " not in running.output
     assert not psutil.wait_procs(compilers, timeout=10)[1]
+
+
+def test_the_test_wink_waits_for_what_the_set_up_has_just_turned_on(processes):
+    client, cold = processes.listener(), new_home(processes, NUMBA_CACHE_DIR=str(processes.folder / "cache"))
+    profile = processes.profile(inputs=[{"listen": local(free_port())}], outputs=[{"to": client.address}])
+    running = processes.daemon(profile, env=cold)
+    running.ask("/api/avatars/0/setting", {"key": ["avatar"], "value": {"presets": "vrm0", "posture": "relaxed"}})
+    running.ask("/api/avatars/0/greet", {})
+    assert max(see(*entry).weights.get("Blink_L", 0) for entry in list(client.packets)) > 0.9
